@@ -1,0 +1,34 @@
+// Compiles src/ twice: all of it to CommonJS for Node, and the runtime to ES modules for bundlers.
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const dist = join(root, 'dist');
+const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+
+rmSync(dist, { recursive: true, force: true });
+for (const project of ['tsconfig.json', 'tsconfig.runtime.json']) {
+  execFileSync(process.execPath, [tsc, '--noCheck', '--project', project], { cwd: root, stdio: 'inherit' });
+}
+writeFileSync(
+  join(dist, 'esm/package.json'),
+  JSON.stringify({ type: 'module', sideEffects: ['**/async-storage.js', '**/dev-client.js'] }),
+);
+
+// Only declarations that a public entry point reaches are published.
+const reached = new Set();
+function reach(file) {
+  if (reached.has(file)) return;
+  reached.add(file);
+  for (const [, path] of readFileSync(file, 'utf8').matchAll(/(?:from |import\()['"](\.[^'"]+)\.js['"]/g)) {
+    reach(join(dirname(file), `${path}.d.ts`));
+  }
+}
+const { exports } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+for (const [path] of JSON.stringify(exports).matchAll(/dist[^"]+\.d\.ts/g)) reach(join(root, path));
+for (const name of readdirSync(dist, { recursive: true })) {
+  if (name.endsWith('.d.ts') && !reached.has(join(dist, name))) rmSync(join(dist, name));
+}

@@ -1,0 +1,161 @@
+// The one place that knows how webpack and Rspack differ, and that looks behind their published types.
+import type {
+  Chunk,
+  Compilation,
+  Compiler,
+  Dependency,
+  LoaderContext,
+  Module,
+  ModuleGraphConnection,
+} from 'webpack';
+import type { Facts } from '../transforms/types.js';
+
+export type ChunkGroup = Compilation['chunkGroups'][number];
+export type Loader<Options = object> = LoaderContext<Options>;
+
+/** The public types name neither bundler, so that they resolve with just one installed. */
+export const asCompiler = (compiler: object): Compiler => compiler as Compiler;
+
+export const isRspack = (compiler: Compiler): boolean => 'rspackVersion' in compiler.webpack;
+
+/** The facts of a transform, and what the loader adds about the module's place in the graph. */
+export interface ModuleFacts extends Facts {
+  /** The resource of the generated module that this one refers to. */
+  twin?: string;
+  /** For a proxy: the client module that provides its exports, and one that has to run before it. */
+  client?: { resource: string; via?: string | undefined };
+}
+
+/** Both bundlers' caches keep `buildInfo`, and a cached module runs no loader. */
+export function recordFacts(loader: Loader, facts: ModuleFacts): void {
+  loader._module!.buildInfo!.flightpack = JSON.stringify(facts);
+}
+
+export function factsOf(module: Module): ModuleFacts | undefined {
+  const stored: unknown = module.buildInfo?.flightpack;
+  return typeof stored === 'string' ? JSON.parse(stored) : undefined;
+}
+
+export function declareSideEffects(loader: Loader, hasSideEffects: boolean): void {
+  loader._module!.factoryMeta = { ...loader._module!.factoryMeta, sideEffectFree: !hasSideEffects };
+}
+
+/** Absolute, with its query. Empty for modules that come from no file. */
+export const resourceOf = (module: Module): string => (module as { resource?: string }).resource ?? '';
+
+/** The resource with the inline loaders that it was requested with. */
+export const userRequestOf = (module: Module): string =>
+  (module as { userRequest?: string }).userRequest ?? '';
+
+export const requestOf = (dependency: Dependency | null): string | undefined =>
+  (dependency as { request?: string } | null)?.request;
+
+export const runtimesOf = (chunk: Chunk): string[] =>
+  typeof chunk.runtime === 'string' ? [chunk.runtime] : [...(chunk.runtime ?? [])];
+
+export const chunksOf = (compilation: Compilation, module: Module): Chunk[] =>
+  compilation.chunkGraph.getModuleChunks(module);
+
+/** A test for the exports that anything in the given chunks uses. */
+export function usedExports(
+  { moduleGraph, compiler }: Compilation,
+  module: Module,
+  runtimes: string[],
+): (name: string) => boolean {
+  if (!compiler.options.optimization.usedExports) return () => true;
+  const used = moduleGraph.getUsedExports(module, isRspack(compiler) ? (runtimes as never) : undefined);
+  if (used === null || typeof used === 'boolean') return () => used !== false;
+  const names = new Set(used);
+  return (name) => names.has(name);
+}
+
+export interface Edge {
+  from: Module | null;
+  kind: 'evaluation' | 'specifier' | 're-export' | 'url' | 'other';
+  /** The export that a specifier reads. */
+  name: string | undefined;
+}
+
+const EDGE_KINDS: [RegExp, Edge['kind']][] = [
+  [/^(harmony side effect evaluation|esm import|esm export|esm export import)$/, 'evaluation'],
+  [/^(harmony|esm) import specifier$/, 'specifier'],
+  [/^(harmony export imported|esm export import) specifier$/, 're-export'],
+  [/url/i, 'url'],
+];
+
+export function incomingEdges({ moduleGraph }: Compilation, module: Module): Edge[] {
+  return Array.from(moduleGraph.getIncomingConnections(module), ({ originModule, dependency }) => {
+    const type = dependency?.type ?? '';
+    const kind = EDGE_KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? 'other';
+    return {
+      from: originModule ?? null,
+      kind,
+      name: kind === 'specifier' ? (dependency as { ids?: string[] }).ids?.[0] : undefined,
+    };
+  });
+}
+
+/** In the order in which they are evaluated, dynamic imports last. */
+export function outgoingInOrder(
+  { moduleGraph, compiler }: Compilation,
+  module: Module,
+): ModuleGraphConnection[] {
+  if (isRspack(compiler))
+    return (
+      moduleGraph as unknown as { getOutgoingConnectionsInOrder(module: Module): ModuleGraphConnection[] }
+    ).getOutgoingConnectionsInOrder(module);
+  const position = (dependency: Dependency): number =>
+    (dependency as { sourceOrder?: number }).sourceOrder ?? Number.MAX_SAFE_INTEGER;
+  const dependencies = [
+    ...module.dependencies.toSorted((a, b) => position(a) - position(b)),
+    ...module.blocks.flatMap((block) => block.dependencies),
+  ];
+  return dependencies.flatMap((dependency) => moduleGraph.getConnection(dependency) ?? []);
+}
+
+/** Settings that flightpack cannot work without. To be called before the bundler fills in its defaults. */
+export function requireSettings(compiler: Compiler): void {
+  const { options } = compiler;
+  // A failed build can hold server code or a code frame of it.
+  options.optimization.emitOnErrors ??= false;
+  // Errors are mapped through source map files, which webpack's default of `eval` does not make.
+  if (options.mode === 'development') options.devtool ??= 'cheap-module-source-map';
+  // A module that is not compiled cannot be in a manifest.
+  if (isRspack(compiler)) Object.assign(options, { lazyCompilation: false });
+  else Object.assign(options.experiments, { layers: true, lazyCompilation: undefined });
+}
+
+/** Lets Rspack skip the call into JavaScript for files that do not match. webpack refuses the key. */
+export function withCodeFilter<Item extends object>(
+  compiler: Compiler,
+  item: Item,
+  codeFilter: RegExp,
+): Item {
+  return isRspack(compiler) ? { ...item, codeFilter } : item;
+}
+
+/** Builds `request` as part of an entry. An included module is there to be required, and does not run at start-up. */
+export function addToEntry(
+  compilation: Compilation,
+  how: 'addEntry' | 'addInclude',
+  request: string,
+  name: string,
+): Promise<void> {
+  const { webpack, context } = compilation.compiler;
+  return new Promise((resolve, reject) => {
+    compilation[how](context, webpack.EntryPlugin.createDependency(request, { name }), { name }, (error) =>
+      error ? reject(error) : resolve(),
+    );
+  });
+}
+
+export function report(
+  compilation: Compilation,
+  message: string,
+  severity: 'errors' | 'warnings' = 'errors',
+): void {
+  const problem = Object.assign(new compilation.compiler.webpack.WebpackError(`flightpack: ${message}`), {
+    hideStack: true,
+  });
+  compilation[severity].push(problem);
+}

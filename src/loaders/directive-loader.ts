@@ -1,0 +1,147 @@
+// The RSC, SSR and client loader. They differ only in the environment that they compile for.
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { declareSideEffects, recordFacts, type Loader, type ModuleFacts } from '../bundler/compat.js';
+import { RSC_LAYER } from '../bundler/layers.js';
+import { linkOf, type Link } from '../bundler/link.js';
+import { mark, readMarker, unmarked } from '../bundler/markers.js';
+import { relativeRequest, runtimeAlias, TWIN_LOADER } from '../bundler/paths.js';
+import { rootRelative } from '../manifests/ids.js';
+import { twinExports } from '../manifests/server-build.js';
+import { quote } from '../transforms/ast.js';
+import { analyze } from '../transforms/compile.js';
+import type { StarExport } from '../transforms/exports.js';
+import type { Environment, SourceMap } from '../transforms/types.js';
+import type { LoaderItem } from './factories.js';
+
+type Options = LoaderItem['options'] & { forStars?: true };
+type Output = { code: string; map?: SourceMap | undefined };
+
+function requireLink(loader: Loader, options: Options): Link {
+  const link = linkOf(loader._compiler!.root);
+  const plugin = options.environment === 'client' ? 'WebpackRscClientPlugin' : 'WebpackRscServerPlugin';
+  const fail = (message: string): never => {
+    throw Object.assign(new Error(`flightpack: ${message}`), { hideStack: true });
+  };
+  if (!link)
+    return fail(
+      `this config has a flightpack loader but no working ${plugin}. Add one to its \`plugins\`, with the same maps as all other loaders and plugins.`,
+    );
+  if (options.serverReferencesMap !== link.serverReferencesMap)
+    fail(
+      'this loader and WebpackRscServerPlugin got different maps. Pass the same `serverReferencesMap` to both.',
+    );
+  return link;
+}
+
+/** Resolves under the conditions of the layer where the real module runs, which need not be this one. */
+async function resolveStars(
+  loader: Loader,
+  link: Link,
+  stars: StarExport[],
+  directive: 'client' | 'server',
+): Promise<Map<StarExport, string>> {
+  if (stars.length === 0) return new Map();
+  const conditionNames = [
+    'import',
+    'module',
+    ...(link.server.options.resolve.conditionNames ?? []),
+    ...(directive === 'server' ? [RSC_LAYER] : []),
+  ];
+  const resolver = loader.getResolve({ dependencyType: 'esm', conditionNames });
+  return new Map(
+    await Promise.all(
+      stars.map(async (star) => [star, await resolver(loader.context, star.source)] as const),
+    ),
+  );
+}
+
+async function compile(
+  loader: Loader,
+  options: Options,
+  code: string,
+  inputMap: SourceMap | undefined,
+): Promise<Output | undefined> {
+  const module = loader._module!;
+  const star = readMarker(loader.resource, 'star');
+  if (!module.type.startsWith('javascript') || Boolean(star) !== Boolean(options.forStars)) return undefined;
+  const link = requireLink(loader, options);
+  const root = link.server.context;
+  const environment: Environment =
+    options.environment === 'client' ? 'client' : module.layer === RSC_LAYER ? 'rsc' : 'ssr';
+  const resource = unmarked(loader.resource);
+  const request = (target: string): string => relativeRequest(loader.context, target);
+  const analysis = analyze(
+    code,
+    {
+      filename: loader.resourcePath,
+      path: rootRelative(root, resource),
+      environment,
+      development: link.server.options.mode === 'development',
+      runtime: runtimeAlias(environment),
+      cacheRuntime: runtimeAlias('cache'),
+      callServerImportSource: options.callServerImportSource ?? 'flightpack/browser',
+      directives: options.directives ?? [],
+      sourceMap: Boolean(loader.sourceMap),
+      inputMap,
+      inherited: star,
+      readOriginal: () => readFileSync(loader.resourcePath, 'utf8').replace(/^\uFEFF/, ''),
+    },
+    request(resource),
+  );
+  if (!analysis) return undefined;
+  // A handler can depend on anything, and no cache would know.
+  if (analysis.usesCustomDirective) loader.cacheable(false);
+
+  const { boundary } = analysis;
+  const owner = star ? resolve(root, star.owner) : resource;
+  const provider = star?.mergedInto ? resolve(root, star.mergedInto) : resource;
+  const targets = boundary && (await resolveStars(loader, link, analysis.exports.stars, boundary));
+  const compiled = analysis.compile((exported) => {
+    const mergedInto = exported.name === undefined ? rootRelative(root, provider) : undefined;
+    return request(
+      mark(targets!.get(exported)!, 'star', {
+        directive: boundary!,
+        owner: rootRelative(root, owner),
+        mergedInto,
+      }),
+    );
+  });
+  if (!compiled) return undefined;
+
+  const facts: ModuleFacts = compiled.facts;
+  if (facts.clientReferences) {
+    const via = owner === provider ? undefined : owner;
+    facts.client = { resource: provider, via };
+    facts.twin = mark(provider, 'ssr', { via: via && rootRelative(root, via) });
+  } else if (facts.clientEntry) {
+    facts.client = { resource };
+  } else if (facts.serverFunctions?.length && environment !== 'client') {
+    facts.twin = mark(owner, 'rsc', twinExports(facts.serverFunctions));
+  }
+  recordFacts(loader, facts);
+  // A stand-in can be dropped when unused. A module that registers functions cannot, whatever its package says.
+  if (boundary || facts.serverFunctions || facts.clientEntry)
+    declareSideEffects(loader, environment === 'rsc' && boundary !== 'client');
+  if (!facts.twin) return compiled;
+
+  // Never called: it makes the bundler build the twin, into the same chunks unless there is no SSR.
+  const mode = facts.client && !link.ssr ? 'weak' : 'eager';
+  return {
+    ...compiled,
+    code: `${compiled.code}\n;() => import(/* webpackMode: "${mode}" */ ${quote(`!!${TWIN_LOADER}!${request(facts.twin)}`)});\n`,
+  };
+}
+
+export default function directiveLoader(
+  this: Loader<Options>,
+  code: string,
+  map?: SourceMap,
+  meta?: object,
+): void {
+  const done = this.async() as (error: unknown, code?: string, map?: SourceMap, meta?: object) => void;
+  compile(this, this.getOptions(), code, map).then(
+    (output) => (output ? done(null, output.code, output.map) : done(null, code, map, meta)),
+    done,
+  );
+}

@@ -1,0 +1,28 @@
+import { createHash } from 'node:crypto';
+import { isAbsolute, relative, sep } from 'node:path';
+
+export function digest(text: string, length: number): string {
+  return createHash('sha256').update(text).digest('hex').slice(0, length);
+}
+
+/** Some file systems hand out decomposed Unicode, so the path is normalised too. */
+export function rootRelative(root: string, file: string): string {
+  return (isAbsolute(file) ? relative(root, file) : file).split(sep).join('/').normalize();
+}
+
+export interface Ids {
+  module: string;
+  clientReference(exportName: string): string;
+  serverFunction(name: string): string;
+}
+
+/** The ids of one module. They travel in headers and form fields, so readable ones are URL-encoded. */
+export function idsOf(path: string, development: boolean): Ids {
+  const readable = (text: string): string => encodeURIComponent(text).replaceAll('%2F', '/');
+  const module = development ? readable(path) : digest(path, 16);
+  return {
+    module,
+    clientReference: (name) => `${module}#${development ? readable(name) : digest(name, 10)}`,
+    serverFunction: (name) => (development ? `${module}#${readable(name)}` : digest(`${path}\0${name}`, 32)),
+  };
+}

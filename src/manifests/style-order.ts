@@ -1,0 +1,35 @@
+/**
+ * One cascade order that agrees with each sequence, as far as they agree with each other.
+ * A sheet that an ancestor already has keeps its place: importing it again must not undo an override.
+ */
+export function mergeOrders<Sheet>(sequences: { sheets: Sheet[]; ancestors: number[] }[]): Sheet[] {
+  const order: Sheet[] = [];
+  const placed = new Set<Sheet>();
+  const parentsFirst = sequences.toSorted((a, b) => a.ancestors.length - b.ancestors.length);
+  for (const { sheets, ancestors } of parentsFirst) {
+    if (sheets.length === 0) continue;
+    const inherited = new Set(ancestors.flatMap((index) => sequences[index]!.sheets));
+    const own = [...new Set(sheets)].filter((sheet) => !inherited.has(sheet));
+    let next = order.length;
+    for (const sheet of own.reverse()) {
+      if (placed.has(sheet)) next = Math.min(next, order.indexOf(sheet));
+      else order.splice(next, 0, sheet);
+      placed.add(sheet);
+    }
+  }
+  return order;
+}
+
+/** Cuts the order into files. Neighbours share one if exactly the same owners link them. */
+export function splitIntoFiles<Sheet>(order: Sheet[], byOwner: Map<string, Sheet[]>): Sheet[][] {
+  const owners = new Map<Sheet, string>();
+  for (const [owner, sheets] of byOwner)
+    for (const sheet of sheets) owners.set(sheet, `${owners.get(sheet) ?? ''}\0${owner}`);
+  const files: Sheet[][] = [];
+  for (const sheet of order) {
+    const last = files.at(-1);
+    if (last && owners.get(last[0]!) === owners.get(sheet)) last.push(sheet);
+    else files.push([sheet]);
+  }
+  return files;
+}

@@ -1,0 +1,74 @@
+export type ModuleId = string | number;
+
+/** Where React finds one export. `chunks` alternates chunk ids and file names. */
+export interface ManifestEntry {
+  id: ModuleId;
+  chunks: ModuleId[];
+  name: string;
+  async?: true;
+}
+
+/** Client reference id → its place in the browser bundle. */
+export type ClientManifest = Record<string, ManifestEntry>;
+
+/** Server function id → its place in the server bundle. */
+export type ServerManifest = Record<string, ManifestEntry>;
+
+export interface SsrManifest {
+  /** How the HTML announces browser chunks. `null` when they are ES modules, which React cannot announce. */
+  moduleLoading: { prefix: string; crossOrigin?: string } | null;
+  /** Browser module id → export name, or `*` for any → its place in the server bundle. */
+  moduleMap: Record<string, Record<string, ManifestEntry>>;
+}
+
+/** The URLs that start one browser entry. */
+export interface EntryAssets {
+  scripts: string[];
+  styles: string[];
+}
+
+/** What `onManifests` receives. */
+export interface Manifests {
+  buildId: string;
+  client: ClientManifest;
+  ssr: SsrManifest;
+  server: ServerManifest;
+  entries: Record<string, EntryAssets>;
+}
+
+/** A stylesheet and its place in the cascade: a higher rank is linked later. */
+export type Stylesheet = [href: string, rank: number];
+
+/** The parts of the manifests that depend on which server entry is running. */
+export interface ServerLocations {
+  server: ServerManifest;
+  moduleMap: SsrManifest['moduleMap'];
+}
+
+/** What the render helper reads from the server output. */
+export interface RuntimeManifests extends Manifests {
+  /** Present when the server has several bundler runtimes, which cannot load each other's chunks. */
+  byRuntime?: Record<string, ServerLocations>;
+  defaultEntry: string;
+  publicPath: string;
+  crossOrigin?: 'anonymous' | 'use-credentials';
+  /** By client reference id or server module id. The empty key lists those of every page. */
+  styles: Record<string, Stylesheet[]>;
+  secrets: string[];
+}
+
+export interface ClientReference {
+  id: string;
+  exportName: string;
+  /** The module that renders it during SSR. */
+  ssrId?: ModuleId;
+}
+
+export interface ServerReferencesModuleInfo {
+  exportNames: string[];
+  moduleId?: ModuleId;
+}
+
+/** Keyed by resource path. The server plugin refills both maps in every compilation. */
+export type ClientReferencesMap = Map<string, ClientReference[]>;
+export type ServerReferencesMap = Map<string, ServerReferencesModuleInfo>;

@@ -1,0 +1,55 @@
+import { defineDirective, type DirectiveDefinition } from './transforms/define-directive.js';
+
+export interface OptionRule {
+  /** Completes "must be …". */
+  expected: string;
+  accepts(value: unknown): boolean;
+  required?: true;
+}
+
+const isText = (value: unknown): value is string => typeof value === 'string' && value !== '';
+
+export const text: OptionRule = { expected: 'a non-empty string', accepts: isText };
+export const texts: OptionRule = {
+  expected: 'an array of strings',
+  accepts: (value) => Array.isArray(value) && value.every(isText),
+};
+export const flag: OptionRule = { expected: 'true or false', accepts: (value) => typeof value === 'boolean' };
+export const callback: OptionRule = {
+  expected: 'a function',
+  accepts: (value) => typeof value === 'function',
+};
+
+export const sharedMap: OptionRule = {
+  expected:
+    'a Map: make one with `new Map()`, and pass that same one to every loader and plugin that takes it',
+  accepts: (value) => Object.prototype.toString.call(value) === '[object Map]',
+  required: true,
+};
+
+export const directiveList: OptionRule = {
+  expected: 'an array of `defineDirective` results with distinct names',
+  accepts: (value) =>
+    Array.isArray(value) &&
+    new Set(value.map((item: DirectiveDefinition) => defineDirective(item).name)).size === value.length,
+};
+
+export const required = (rule: OptionRule): OptionRule => ({ ...rule, required: true });
+
+/** Throws for an unknown, missing or ill-typed option. Values stay out of the message, since some are secret. */
+export function checkOptions(owner: string, options: unknown, rules: Record<string, OptionRule>): void {
+  const known = `Its options are: ${Object.keys(rules).join(', ')}.`;
+  if (typeof options !== 'object' || options === null)
+    throw new TypeError(`flightpack: ${owner} takes an options object. ${known}`);
+  const given = new Map(Object.entries(options));
+  for (const name of given.keys()) {
+    if (!Object.hasOwn(rules, name))
+      throw new TypeError(`flightpack: ${owner} has no option \`${name}\`. ${known}`);
+  }
+  for (const [name, rule] of Object.entries(rules)) {
+    const value = given.get(name);
+    if (value === undefined ? rule.required : !rule.accepts(value)) {
+      throw new TypeError(`flightpack: the option \`${name}\` of ${owner} must be ${rule.expected}.`);
+    }
+  }
+}

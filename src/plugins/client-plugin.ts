@@ -1,0 +1,120 @@
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import type { Compiler } from 'webpack';
+import { addToEntry, asCompiler, report, requireSettings } from '../bundler/compat.js';
+import { attachLink, linkOf } from '../bundler/link.js';
+import { manifestsFilename, manifestsModule } from '../manifests/manifests-module.js';
+import type { ClientReferencesMap, Manifests, RuntimeManifests } from '../manifests/types.js';
+import { checkOptions, sharedMap } from '../options.js';
+import { emitText } from './assets.js';
+import { ClientCompilation } from './client/client-compilation.js';
+import { configureClient } from './client/configure-client.js';
+import { listRequest } from './client/lists.js';
+import { checkClientWiring } from './client/wiring.js';
+import { alignClassNames } from './configure.js';
+import { CLIENT_OPTIONS } from './option-rules.js';
+
+export interface WebpackRscClientPluginOptions {
+  clientReferencesMap: ClientReferencesMap;
+  /** Default: `react-client-manifest.json`. */
+  clientManifestFilename?: string | undefined;
+  /** Default: `react-ssr-manifest.json`. */
+  ssrManifestFilename?: string | undefined;
+  /** Called after each successful build, once both outputs are written. */
+  onManifests?: ((manifests: Manifests) => void | Promise<void>) | undefined;
+}
+
+const NAME = 'WebpackRscClientPlugin';
+
+async function writeToServerOutput(server: Compiler, manifests: RuntimeManifests): Promise<void> {
+  const esm = Boolean(server.options.output.module);
+  const fs = server.outputFileSystem!;
+  const writeFile: (path: string, text: string, done: (error?: Error | null) => void) => void =
+    fs.writeFile.bind(fs);
+  await promisify(writeFile)(
+    join(server.outputPath, manifestsFilename(esm)),
+    manifestsModule(manifests, esm),
+  );
+}
+
+/** Builds the client references that the server plugin found, and emits the client and SSR manifests. */
+export class WebpackRscClientPlugin {
+  readonly #options: WebpackRscClientPluginOptions;
+
+  constructor(options: WebpackRscClientPluginOptions) {
+    checkOptions(NAME, options, { clientReferencesMap: sharedMap, ...CLIENT_OPTIONS });
+    this.#options = options;
+  }
+
+  apply(host: object): void {
+    const compiler = asCompiler(host);
+    const {
+      clientReferencesMap,
+      onManifests,
+      clientManifestFilename = 'react-client-manifest.json',
+      ssrManifestFilename = 'react-ssr-manifest.json',
+    } = this.#options;
+    const stages = compiler.webpack.Compilation;
+    let current: ClientCompilation | undefined;
+    let manifests: RuntimeManifests | undefined;
+    let mayEmit = false;
+    requireSettings(compiler);
+    alignClassNames(compiler);
+
+    const connect = (): void => {
+      const link = linkOf(clientReferencesMap);
+      if (link) attachLink(compiler, Object.assign(link, { client: compiler }));
+    };
+    compiler.hooks.environment.tap(NAME, () => {
+      connect();
+      configureClient(compiler, linkOf(clientReferencesMap), (module) =>
+        current?.styles?.chunkNameOf(module),
+      );
+    });
+
+    compiler.hooks.thisCompilation.tap(NAME, (compilation) => {
+      connect();
+      const link = linkOf(compiler);
+      const wiring = checkClientWiring(compiler, link);
+      const step =
+        link?.build && wiring.length === 0 ? new ClientCompilation(compilation, link, link.build) : undefined;
+      const serverFailed = link?.failed;
+      [current, manifests, mayEmit] = [step, undefined, false];
+
+      compilation.hooks.afterOptimizeModules.tap(NAME, () => {
+        const problems = [...wiring, ...(step?.readGraph() ?? [])];
+        // After a failed server build, these would be about the one before it.
+        if (!serverFailed) for (const message of problems) report(compilation, message);
+        mayEmit = problems.length === 0 && !serverFailed;
+      });
+      if (!step) return;
+      compilation.hooks.processAssets.tap({ name: NAME, stage: stages.PROCESS_ASSETS_STAGE_ADDITIONS }, () =>
+        step.trimOutput(),
+      );
+      compilation.hooks.processAssets.tap({ name: NAME, stage: stages.PROCESS_ASSETS_STAGE_ANALYSE }, () => {
+        manifests = step.manifests();
+        emitText(compilation, clientManifestFilename, JSON.stringify(manifests.client));
+        emitText(compilation, ssrManifestFilename, JSON.stringify(manifests.ssr));
+      });
+    });
+
+    compiler.hooks.finishMake.tapPromise(NAME, async (compilation) => {
+      if (compilation.compiler !== compiler || !current?.build.clientEntries.length) return;
+      const names = [...compilation.entries.keys()];
+      await addToEntry(
+        compilation,
+        'addEntry',
+        listRequest('entry'),
+        names.includes('main') ? 'main' : (names[0] ?? 'main'),
+      );
+    });
+    compiler.hooks.shouldEmit.tap(NAME, () => (mayEmit ? undefined : false));
+    compiler.hooks.afterEmit.tapPromise(NAME, async () => {
+      if (!manifests) return;
+      const link = Object.assign(linkOf(compiler)!, { manifests });
+      await writeToServerOutput(link.server, manifests);
+      const { buildId, client, ssr, server, entries } = manifests;
+      await onManifests?.({ buildId, client, ssr, server, entries });
+    });
+  }
+}

@@ -1,0 +1,113 @@
+import type { Compilation, Module } from 'webpack';
+import { report } from '../../bundler/compat.js';
+import type { Link } from '../../bundler/link.js';
+import { loaderFile } from '../../bundler/paths.js';
+import {
+  buildByRuntime,
+  buildClientManifest,
+  buildModuleMap,
+  mergeServerManifests,
+} from '../../manifests/build-manifests.js';
+import { digest, rootRelative } from '../../manifests/ids.js';
+import type { ServerBuild } from '../../manifests/server-build.js';
+import type { RuntimeManifests } from '../../manifests/types.js';
+import { outputHash } from '../assets.js';
+import { publicPathOf } from '../configure.js';
+import { Graph } from '../graph.js';
+import { checkImports } from '../import-guards.js';
+import { ClientStyles } from './client-styles.js';
+import { buildLists, listedModules, UNLOADED_CHUNKS, type Lists } from './lists.js';
+import { pruneRuntime } from './prune-runtime.js';
+import { defaultEntry, entryAssets, locateParts } from './read-client-graph.js';
+import { checkServerModules } from './wiring.js';
+
+/** The steps of one client compilation, in the order in which they run, for one server build. */
+export class ClientCompilation {
+  readonly #lists: Lists;
+  #listModules: Module[] = [];
+  styles: ClientStyles | undefined;
+
+  constructor(
+    private readonly compilation: Compilation,
+    private readonly link: Link,
+    readonly build: ServerBuild,
+  ) {
+    this.#lists = buildLists(build, compilation.compiler.context, link.server.context);
+    link.lists = this.#lists.sources;
+  }
+
+  #moduleLookup(): (item: string) => Module | undefined {
+    const modules = listedModules(this.compilation, this.#listModules);
+    return (item) => modules.get(this.#lists.requests.get(item));
+  }
+
+  /** Before chunks are split. Returns errors. */
+  readGraph(): string[] {
+    const graph = new Graph(this.compilation);
+    const root = this.link.server.context;
+    this.#listModules = graph
+      .find((resource) => !resource)
+      .filter((module) => /\?name=(root|lazy)!/.test(module.identifier().split(loaderFile('list'))[1] ?? ''));
+    const problems = [...checkImports(graph, 'client'), ...checkServerModules(graph, this.build, root)];
+    if (this.#listModules.length === 0 && this.#lists.requests.size > 0) {
+      return [
+        ...problems,
+        "no client entry imports React's Flight client, so nothing could load the client components and styles. Add `import { hydrate } from 'flightpack/browser'; hydrate();` to the entry.",
+      ];
+    }
+    this.styles = new ClientStyles(graph, this.build, this.#moduleLookup());
+    for (const sheet of new Set(this.styles.unextracted)) {
+      report(
+        this.compilation,
+        `a server component imports ${rootRelative(root, sheet)}, but the client config makes no CSS file of it. Use native CSS or an extract plugin there, not style-loader.`,
+        'warnings',
+      );
+    }
+    return problems;
+  }
+
+  /** Before assets are minified. */
+  trimOutput(): void {
+    const { compilation } = this;
+    const { options, webpack } = compilation.compiler;
+    for (const [name, bytes] of this.build.publicAssets) {
+      if (!compilation.getAsset(name))
+        compilation.emitAsset(name, new webpack.sources.RawSource(Buffer.from(bytes)));
+    }
+    if (options.mode === 'development') return;
+    pruneRuntime(compilation);
+    for (const name of UNLOADED_CHUNKS) {
+      const chunk = compilation.namedChunks.get(name);
+      if (chunk && [...chunk.groupsIterable].length === 1)
+        for (const file of [...chunk.files]) if (!file.includes('.css')) compilation.deleteAsset(file);
+    }
+  }
+
+  /** Once file names are final. */
+  manifests(): RuntimeManifests {
+    const { compilation, build } = this;
+    const { output } = compilation.compiler.options;
+    const publicPath = compilation.getPath(publicPathOf(compilation.compiler) ?? output.publicPath!, {
+      hash: compilation.hash!,
+    });
+    const urlOf = (file: string): string => publicPath + file;
+    const crossOrigin = output.crossOriginLoading || undefined;
+    const locations = locateParts(compilation, build.parts, this.#moduleLookup());
+    return {
+      buildId: digest(build.hash + outputHash(compilation), 16),
+      client: buildClientManifest(locations),
+      ssr: {
+        moduleLoading: output.module ? null : { prefix: publicPath, ...(crossOrigin && { crossOrigin }) },
+        moduleMap: buildModuleMap(locations),
+      },
+      server: mergeServerManifests(build.functions),
+      byRuntime: buildByRuntime(build, locations),
+      entries: entryAssets(compilation, urlOf),
+      defaultEntry: defaultEntry(compilation, this.#listModules),
+      publicPath,
+      crossOrigin,
+      styles: this.styles?.byOwner(urlOf) ?? {},
+      secrets: build.hasCaptures ? this.link.secrets : [],
+    };
+  }
+}

@@ -1,0 +1,103 @@
+import type { Chunk, Module } from 'webpack';
+import { chunksOf, outgoingInOrder } from '../../bundler/compat.js';
+import { CHUNK_PREFIX } from '../../manifests/client-chunks.js';
+import { digest, rootRelative } from '../../manifests/ids.js';
+import type { ServerBuild } from '../../manifests/server-build.js';
+import { mergeOrders, splitIntoFiles } from '../../manifests/style-order.js';
+import type { Stylesheet } from '../../manifests/types.js';
+import { isStylesheet } from '../assets.js';
+import { memoize, type Graph } from '../graph.js';
+
+/** Decides which stylesheets share a file, and who links each file. */
+export class ClientStyles {
+  readonly #chunkNames = new Map<Module, string>();
+  readonly #byOwner = new Map<string, Module[]>();
+  /** Server stylesheets that the client config compiles to no CSS file. */
+  readonly unextracted: string[] = [];
+  #order: Module[] = [];
+
+  /** `moduleOf` finds the module of a client part's key or a server stylesheet. */
+  constructor(
+    private readonly graph: Graph,
+    build: ServerBuild,
+    moduleOf: (item: string) => Module | undefined,
+  ) {
+    const { compilation } = graph;
+    const sheets = new Set(
+      [...graph.resources.keys()].filter(
+        (module) => module.type.startsWith('css') && graph.isEmitted(module),
+      ),
+    );
+    const leadToSheets = new Set(sheets);
+    for (const module of leadToSheets)
+      for (const importer of graph.importers(module)) leadToSheets.add(importer);
+    const importsOf = memoize((module: Module): Module[] => {
+      // Through React's Flight client, the lists would lead to every sheet of the app.
+      if (!graph.resources.get(module) && !sheets.has(module)) return [];
+      return outgoingInOrder(compilation, module).flatMap((connection) =>
+        leadToSheets.has(connection.module) && connection.getActiveState(undefined) !== false
+          ? connection.module
+          : [],
+      );
+    });
+    const sheetsOf = memoize((item: string): Module[] => {
+      const found: Module[] = [];
+      const seen = new Set<Module>();
+      const visit = (module: Module | undefined): void => {
+        if (!module || !leadToSheets.has(module) || seen.has(module)) return;
+        seen.add(module);
+        importsOf(module).forEach(visit);
+        if (sheets.has(module)) found.push(module);
+      };
+      visit(moduleOf(item));
+      return found;
+    });
+
+    for (const [owner, items] of build.styles.byOwner) {
+      this.#byOwner.set(owner, [...new Set(items.flatMap(sheetsOf))]);
+      this.unextracted.push(...items.filter((item) => sheetsOf(item).length === 0));
+    }
+    if (sheets.size === 0) return;
+    for (const { key, references } of build.parts)
+      for (const { id } of references) this.#byOwner.set(id, sheetsOf(key));
+    this.#order = mergeOrders(
+      build.styles.sequences.map(({ items, ancestors }) => ({ sheets: items.flatMap(sheetsOf), ancestors })),
+    );
+
+    // In development a sheet keeps its file whoever imports it, so that it can be updated in place.
+    const { context, options } = compilation.compiler;
+    const files =
+      options.mode === 'development'
+        ? this.#order.map((sheet) => [sheet])
+        : splitIntoFiles(this.#order, this.#byOwner);
+    for (const file of files) {
+      const name = `${CHUNK_PREFIX}css-${digest(rootRelative(context, file[0]!.nameForCondition() ?? ''), 10)}`;
+      for (const sheet of file) this.#chunkNames.set(sheet, name);
+    }
+  }
+
+  chunkNameOf(module: Module): string | undefined {
+    return this.#chunkNames.get(module);
+  }
+
+  /** Needs the final file names. Sheets of an entry are left out, since its CSS is on every page. */
+  byOwner(urlOf: (file: string) => string): Record<string, Stylesheet[]> {
+    const { compilation } = this.graph;
+    const filesOf = memoize((chunk: Chunk): string[] =>
+      chunk.canBeInitial() ? [] : [...chunk.files].filter(isStylesheet),
+    );
+    const fileOf = memoize((sheet: Module): string | undefined => {
+      const own = compilation.namedChunks.get(this.#chunkNames.get(sheet) ?? '');
+      // The user's own `splitChunks` may have moved it on.
+      return (own && filesOf(own)[0]) ?? chunksOf(compilation, sheet).flatMap(filesOf)[0];
+    });
+    const ranks = new Map([...new Set(this.#order.map(fileOf))].map((file, index) => [file, index + 1]));
+    const owners = [...this.#byOwner].flatMap(([owner, sheets]): [string, Stylesheet[]][] => {
+      const files = [...new Set(sheets.flatMap((sheet) => fileOf(sheet) ?? []))];
+      // Where routes disagree about the order of two sheets, each owner gets its own.
+      const own = files.map((file) => ranks.get(file)!).sort((a, b) => a - b);
+      return files.length > 0 ? [[owner, files.map((file, index) => [urlOf(file), own[index]!])]] : [];
+    });
+    return Object.fromEntries(owners);
+  }
+}

@@ -1,0 +1,64 @@
+import type { Chunk, Compilation, Module } from 'webpack';
+import { chunksOf } from '../../bundler/compat.js';
+import type { BrowserLocation } from '../../manifests/build-manifests.js';
+import type { ClientPart } from '../../manifests/server-build.js';
+import type { EntryAssets, ModuleId } from '../../manifests/types.js';
+import { isScript, isStylesheet } from '../assets.js';
+import { memoize } from '../graph.js';
+
+/** Where the browser finds each part. Needs the final ids and file names. */
+export function locateParts(
+  compilation: Compilation,
+  parts: ClientPart[],
+  moduleOf: (key: string) => Module | undefined,
+): Map<ClientPart, BrowserLocation> {
+  const scriptOf = memoize((chunk: Chunk): ModuleId[] =>
+    [...chunk.files]
+      .filter(isScript)
+      .slice(0, 1)
+      .flatMap((file) => [chunk.id!, file]),
+  );
+  const chunksNamed = memoize(
+    (name: string | undefined): ModuleId[] =>
+      (name && compilation.namedChunkGroups.get(name)?.chunks.flatMap(scriptOf)) || [],
+  );
+  const locations = new Map<ClientPart, BrowserLocation>();
+  for (const part of parts) {
+    const module = moduleOf(part.key);
+    if (!module) continue;
+    const id = compilation.chunkGraph.getModuleId(module)!;
+    locations.set(part, {
+      id,
+      chunks: chunksNamed(part.chunkName),
+      ...(compilation.moduleGraph.isAsync(module) && { async: true }),
+    });
+  }
+  return locations;
+}
+
+export function entryAssets(
+  compilation: Compilation,
+  urlOf: (file: string) => string,
+): Record<string, EntryAssets> {
+  return Object.fromEntries(
+    Array.from(compilation.entrypoints, ([name, entry]) => {
+      // An entry with `dependOn` needs the files of those it depends on.
+      const groups = new Set([entry, ...entry.getParents()]);
+      for (const group of groups) for (const parent of group.getParents()) groups.add(parent);
+      const files = [...new Set([...groups].reverse().flatMap((group) => group.getFiles()))];
+      return [
+        name,
+        { scripts: files.filter(isScript).map(urlOf), styles: files.filter(isStylesheet).map(urlOf) },
+      ];
+    }),
+  );
+}
+
+/** The entry that pages start unless told otherwise: of those with React's Flight client, `main` or else the first. */
+export function defaultEntry(compilation: Compilation, lists: Module[]): string {
+  const holders = new Set(lists.flatMap((list) => chunksOf(compilation, list)));
+  const all = [...compilation.entrypoints];
+  const able = all.filter(([, entry]) => entry.chunks.some((chunk) => holders.has(chunk)));
+  const names = (able.length > 0 ? able : all).map(([name]) => name);
+  return names.includes('main') ? 'main' : (names[0] ?? 'main');
+}

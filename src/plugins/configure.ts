@@ -1,0 +1,97 @@
+// Settings that both plugins add once the bundler has filled in its defaults. The user's objects are never changed.
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import type { Compiler, RuleSetRule, RuleSetUseItem } from 'webpack';
+import { withCodeFilter } from '../bundler/compat.js';
+import { markerPattern } from '../bundler/markers.js';
+import { LIST_LOADER, loaderFile, RUNTIME_DIR, runtimeFile, TWIN_LOADER } from '../bundler/paths.js';
+import type { LoaderItem } from '../loaders/factories.js';
+import { prefilterFor } from '../transforms/compile.js';
+import type { Environment } from '../transforms/types.js';
+
+type Resolve = Compiler['options']['resolve'];
+type Rules = Compiler['options']['module']['rules'];
+
+function addAliases(resolve: Resolve, aliases: Record<string, string>): void {
+  const entries = Object.entries(aliases);
+  resolve.alias = Array.isArray(resolve.alias)
+    ? [...entries.map(([name, alias]) => ({ name, alias, onlyModule: true })), ...resolve.alias]
+    : { ...Object.fromEntries(entries.map(([name, alias]) => [`${name}$`, alias])), ...resolve.alias };
+}
+
+export function mapRules(rules: Rules, change: (rule: RuleSetRule) => RuleSetRule): RuleSetRule[] {
+  return rules.map((rule) => {
+    if (!rule || typeof rule !== 'object') return rule as unknown as RuleSetRule;
+    return change({
+      ...rule,
+      ...(rule.rules && { rules: mapRules(rule.rules, change) }),
+      ...(rule.oneOf && { oneOf: mapRules(rule.oneOf, change) }),
+    });
+  });
+}
+
+/** The app's `node_modules` folders, then flightpack's own. */
+export function moduleFolders({ context }: Compiler): string[] {
+  const above = (folder: string): string[] =>
+    createRequire(join(folder, 'index.js'))
+      .resolve.paths('react')
+      ?.filter((path) => path.endsWith('node_modules')) ?? [];
+  return [...new Set([...above(context), ...above(__dirname)])];
+}
+
+/** Where the server tells the browser to find assets. A relative path would break on every nested route. */
+export function publicPathOf(client: Compiler): string | undefined {
+  const { publicPath = 'auto' } = client.options.output;
+  if (typeof publicPath !== 'string') return undefined;
+  if (publicPath === 'auto') return '/';
+  return /^(\/|[a-z][\w+.-]*:)/i.test(publicPath) ? publicPath : `/${publicPath.replace(/^\.\//, '')}`;
+}
+
+/** Native CSS Modules name classes after things that differ between the two compilers, unless told otherwise. */
+export function alignClassNames({ options }: Compiler): void {
+  const generator = (options.module.generator ??= {}) as Record<
+    string,
+    { localIdentName?: unknown } | undefined
+  >;
+  const localIdentName = options.mode === 'development' ? '[name]__[local]--[hash:6]' : '[local]-[hash:8]';
+  for (const type of ['css/auto', 'css/module', 'css/global'])
+    generator[type] = { localIdentName, ...generator[type] };
+}
+
+export interface SharedSettings {
+  aliases: Record<string, string>;
+  /** Compiles the targets of `export *`, wherever they are. */
+  loader: LoaderItem | undefined;
+  /** Which files a loader has to see. */
+  filterAs(environment: Environment): Environment;
+}
+
+export function configureCompiler(compiler: Compiler, { aliases, loader, filterAs }: SharedSettings): void {
+  const { module, resolve, resolveLoader } = compiler.options;
+  // With empty modules in their place, the two need no install, and a wrong import is reported with its chain.
+  addAliases(resolve, {
+    ...aliases,
+    'server-only': runtimeFile('markers/server-only'),
+    'client-only': runtimeFile('markers/client-only'),
+  });
+  addAliases(resolveLoader, { [TWIN_LOADER]: loaderFile('twin'), [LIST_LOADER]: loaderFile('list') });
+
+  const filtered = (item: RuleSetUseItem): RuleSetUseItem => {
+    if (typeof item !== 'object' || item?.loader !== loaderFile('directive')) return item;
+    const { environment, directives = [] } = (item as LoaderItem).options;
+    return withCodeFilter(compiler, item, prefilterFor(filterAs(environment), directives).coarse);
+  };
+  module.rules = [
+    ...mapRules(module.rules, (rule) =>
+      typeof rule.use === 'object'
+        ? { ...rule, use: [rule.use].flat().map((item) => item && filtered(item)) }
+        : rule,
+    ),
+    // A linked flightpack would otherwise find another React than the app does.
+    { include: RUNTIME_DIR, resolve: { modules: [...moduleFolders(compiler), '...'] } },
+  ];
+  if (loader) {
+    const use = { ...loader, ident: `${loader.ident}-stars`, options: { ...loader.options, forStars: true } };
+    module.rules.push({ resourceQuery: markerPattern('star'), enforce: 'post', use });
+  }
+}

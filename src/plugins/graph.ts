@@ -1,0 +1,63 @@
+import type { Chunk, Compilation, Module } from 'webpack';
+import {
+  chunksOf,
+  factsOf,
+  incomingEdges,
+  resourceOf,
+  runtimesOf,
+  usedExports,
+  type Edge,
+  type ModuleFacts,
+} from '../bundler/compat.js';
+
+export function memoize<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
+  const known = new Map<Key, Value>();
+  return (key) => {
+    if (!known.has(key)) known.set(key, compute(key));
+    return known.get(key)!;
+  };
+}
+
+/** A compilation's modules before concatenation. Each answer is kept, since on Rspack each is a call into Rust. */
+export class Graph {
+  readonly resources = new Map<Module, string>();
+  readonly facts = new Map<Module, ModuleFacts>();
+  readonly chunks = memoize((module: Module): Chunk[] => chunksOf(this.compilation, module));
+  readonly incoming = memoize((module: Module): Edge[] => incomingEdges(this.compilation, module));
+  #runtimes?: string[];
+
+  constructor(readonly compilation: Compilation) {
+    for (const module of compilation.modules) {
+      this.resources.set(module, resourceOf(module));
+      const facts = factsOf(module);
+      if (facts) this.facts.set(module, facts);
+    }
+  }
+
+  isEmitted(module: Module): boolean {
+    return this.chunks(module).length > 0;
+  }
+
+  importers(module: Module): Module[] {
+    return [...new Set(this.incoming(module).flatMap(({ from }) => from ?? []))];
+  }
+
+  isEntry(module: Module): boolean {
+    return this.incoming(module).some(({ from }) => !from);
+  }
+
+  find(test: (resource: string) => boolean): Module[] {
+    const found: Module[] = [];
+    for (const [module, resource] of this.resources) if (test(resource)) found.push(module);
+    return found;
+  }
+
+  usedExports(module: Module): (name: string) => boolean {
+    this.#runtimes ??= [
+      ...new Set(
+        [...this.compilation.entrypoints.values()].flatMap((entry) => runtimesOf(entry.getEntrypointChunk())),
+      ),
+    ];
+    return usedExports(this.compilation, module, this.#runtimes);
+  }
+}

@@ -1,0 +1,99 @@
+import { readFileSync } from 'node:fs';
+import type { Module } from 'webpack';
+import { RSC_LAYER } from '../bundler/layers.js';
+import { readMarker, unmarked } from '../bundler/markers.js';
+import { isInside, RUNTIME_DIR, runtimeFile, splitQuery } from '../bundler/paths.js';
+import { rootRelative } from '../manifests/ids.js';
+import { codeFrame, positionAt } from '../transforms/source-error.js';
+import type { Graph } from './graph.js';
+
+const SERVER_ONLY = new Map([
+  [runtimeFile('markers/server-only'), 'server-only'],
+  ...['server', 'node', 'edge', 'cache'].map((name) => [runtimeFile(name), `flightpack/${name}`] as const),
+]);
+const CLIENT_ONLY = new Map([[runtimeFile('markers/client-only'), 'client-only']]);
+
+/** The shortest way from a module that `isStart` accepts down to `target`. */
+function chainTo(
+  graph: Graph,
+  target: Module,
+  isStart: (module: Module) => boolean,
+  canPass: (module: Module) => boolean,
+): Module[] | undefined {
+  const ways = new Map([[target, [target]]]);
+  for (const [module, way] of ways) {
+    if (isStart(module)) return way;
+    for (const importer of graph.importers(module))
+      if (!ways.has(importer) && canPass(importer)) ways.set(importer, [importer, ...way]);
+  }
+  return undefined;
+}
+
+/** Names the place where `file` mentions `specifier`, with a code frame. */
+export function mention(root: string, file: string, specifier: string, cause: string): string {
+  let text = '';
+  try {
+    text = readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
+  } catch {
+    // A virtual module has a name but no text.
+  }
+  const position = positionAt(text, Math.max(0, text.search(new RegExp(`["']${specifier}["']`))));
+  return `${rootRelative(root, file)}:${position.line}:${position.column + 1}: ${cause}\n\n${codeFrame(text, position)}`;
+}
+
+function describe(graph: Graph, chain: Module[], specifier: string, cause: string, cure: string): string {
+  const root = graph.compilation.compiler.context;
+  const whole = [
+    ...(chainTo(
+      graph,
+      chain[0]!,
+      (module) => graph.isEntry(module),
+      () => true,
+    ) ?? [chain[0]!]),
+    ...chain.slice(1),
+  ];
+  const files = [
+    ...new Set(whole.map((module) => splitQuery(unmarked(graph.resources.get(module) ?? ''))[0])),
+  ].filter((file) => file && !isInside(RUNTIME_DIR, file));
+  const steps = [...files.map((file) => rootRelative(root, file)), specifier].join('\n  → ');
+  const importer = splitQuery(graph.resources.get(chain.at(-1)!)!)[0];
+  return `${mention(root, importer, specifier, `"${specifier}" ${cause}`)}\n\nImport chain:\n  ${steps}\n\n${cure}`;
+}
+
+function importersOf(graph: Graph, targets: Map<string, string>): [importer: Module, specifier: string][] {
+  return graph
+    .find((resource) => targets.has(resource))
+    .flatMap((target) =>
+      graph
+        .importers(target)
+        .map((importer): [Module, string] => [importer, targets.get(graph.resources.get(target)!)!]),
+    )
+    .filter(([importer]) => graph.isEmitted(importer));
+}
+
+/** Errors for `server-only` in client code and `client-only` in the RSC layer. */
+export function checkImports(graph: Graph, side: 'server' | 'client'): string[] {
+  const isClientBoundary = (module: Module): boolean =>
+    side === 'client' || Boolean(readMarker(graph.resources.get(module) ?? '', 'ssr'));
+  const serverOnly = importersOf(graph, SERVER_ONLY).flatMap(([importer, specifier]) => {
+    const chain =
+      importer.layer === RSC_LAYER
+        ? undefined
+        : chainTo(graph, importer, isClientBoundary, ({ layer }) => layer !== RSC_LAYER);
+    const cure =
+      'Use this module from a server component and pass the result down as props, or call it through a "use server" function.';
+    return chain ? describe(graph, chain, specifier, 'cannot be imported by client code.', cure) : [];
+  });
+  const clientOnly = importersOf(graph, CLIENT_ONLY)
+    .filter(([importer]) => importer.layer === RSC_LAYER)
+    .map(([importer, specifier]) =>
+      describe(
+        graph,
+        [importer],
+        specifier,
+        'cannot be imported by server code.',
+        'Add "use client" at the top of the file in this chain where client code begins.',
+      ),
+    );
+  return [...serverOnly, ...clientOnly];
+}

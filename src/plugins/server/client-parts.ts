@@ -1,0 +1,127 @@
+import { basename } from 'node:path';
+import type { Module } from 'webpack';
+import { isInside, RUNTIME_DIR } from '../../bundler/paths.js';
+import { groupBy, type Weight } from '../../manifests/client-chunks.js';
+import { rootRelative } from '../../manifests/ids.js';
+import type { ClientPart } from '../../manifests/server-build.js';
+import { STYLESHEET } from '../../transforms/prefilter.js';
+import { memoize, type Graph } from '../graph.js';
+import type { Routes } from './routes.js';
+
+export interface FoundPart {
+  part: ClientPart;
+  proxies: Module[];
+  twin: Module | undefined;
+}
+
+/**
+ * The routes whose own modules import `name`, directly or through barrels. A barrel that has side effects puts
+ * all it re-exports in every route that touches it, so the proxy's chunks alone would say too much.
+ * A wrong answer here costs bytes or requests, never correctness.
+ */
+function routesImporting(graph: Graph, routes: Routes, proxy: Module, name: string): number[] {
+  // A barrel most often names a default export after its file.
+  const names = name === 'default' ? [name, basename(graph.resources.get(proxy)!).split('.')[0]] : [name];
+  const found = new Set<number>();
+  const sources = new Set([proxy]);
+  for (const source of sources) {
+    for (const { from, kind, name: imported } of graph.incoming(source)) {
+      if (!from || kind === 'evaluation') continue;
+      if (kind === 're-export') sources.add(from);
+      else if (imported === undefined || names.includes(imported))
+        for (const route of routes.of(kind === 'specifier' ? from : source)) found.add(route);
+    }
+  }
+  return found.size > 0 ? [...found].sort((a, b) => a - b) : routes.of(proxy);
+}
+
+/** The client references in use, grouped by module and by the routes that use them. */
+export function findClientParts(
+  graph: Graph,
+  routes: Routes,
+  twins: Map<string, Module>,
+  splitByRoute: boolean,
+): FoundPart[] {
+  const root = graph.compilation.compiler.context;
+  const uses = [...graph.facts]
+    .filter(([module, facts]) => facts.clientReferences && graph.isEmitted(module))
+    .flatMap(([proxy, facts]) => {
+      const isUsed = graph.usedExports(proxy);
+      const held = routes.of(proxy);
+      const isCertain = !splitByRoute || (held.length === 1 && !routes.entries.has(held[0]!));
+      return facts
+        .clientReferences!.filter(({ exportName }) => exportName === '*' || isUsed(exportName))
+        .map((reference) => ({
+          proxy,
+          facts,
+          reference,
+          routes:
+            isCertain || reference.exportName === '*'
+              ? held
+              : routesImporting(graph, routes, proxy, reference.exportName),
+        }));
+    });
+
+  const found = [...groupBy(uses, ({ facts }) => facts.client!.resource)].flatMap(([resource, all]) => {
+    const byReference = [...groupBy(all, ({ reference }) => reference.id).values()].map((same) => ({
+      same,
+      routes: [...new Set(same.flatMap((use) => use.routes))].sort((a, b) => a - b),
+    }));
+    const canSplit = splitByRoute && all.every(({ reference }) => reference.exportName !== '*');
+    const groups = [...groupBy(byReference, (item) => (canSplit ? item.routes.join() : '')).values()];
+    return groups.map((group): FoundPart => {
+      const own = group.flatMap(({ same }) => same);
+      const references = group
+        .map(({ same }) => ({ ...same[0]!.reference }))
+        .sort((a, b) => (a.id < b.id ? -1 : 1));
+      const { facts } = own.find((use) => use.facts.client!.via) ?? own[0]!;
+      const partial = groups.length > 1;
+      const key = rootRelative(root, resource) + (partial ? `#${references[0]!.exportName}` : '');
+      const partRoutes = [...new Set(group.flatMap((item) => item.routes))].sort((a, b) => a - b);
+      return {
+        part: { key, resource, via: facts.client!.via, references, partial, routes: partRoutes, ssr: {} },
+        proxies: [...new Set(own.map(({ proxy }) => proxy))],
+        twin: twins.get(facts.twin!),
+      };
+    });
+  });
+  return found.sort((a, b) => (a.part.key < b.part.key ? -1 : 1));
+}
+
+const IN_EVERY_ENTRY = /[\\/]node_modules[\\/](react|react-dom|react-server-dom-webpack|scheduler)[\\/]/;
+
+/** Estimates what each part adds to a download, from its code in the SSR layer. */
+export function weighParts(graph: Graph, found: FoundPart[]): Map<ClientPart, Weight> {
+  const importsOf = memoize((module: Module): Module[] => {
+    // Beyond a stub lies server code.
+    if (graph.facts.get(module)?.serverModule) return [];
+    const imports = new Set(
+      Array.from(
+        graph.compilation.moduleGraph.getOutgoingConnections(module),
+        (connection) => connection.module,
+      ),
+    );
+    return [...imports].filter((target): target is Module => {
+      const resource = target && graph.resources.get(target);
+      return Boolean(resource) && !IN_EVERY_ENTRY.test(resource!) && !isInside(RUNTIME_DIR, resource!);
+    });
+  });
+  const closures = found.map(({ twin }) => {
+    const modules = new Set(twin ? [twin] : []);
+    for (const module of modules) for (const target of importsOf(module)) modules.add(target);
+    return [...modules];
+  });
+  const users = groupBy(closures.flat(), (module) => module);
+  return new Map(
+    found.map(({ part }, index) => [
+      part,
+      {
+        size: closures[index]!.slice(1).reduce(
+          (sum, module) => sum + module.size() / users.get(module)!.length,
+          0,
+        ),
+        hasStyles: closures[index]!.some((module) => STYLESHEET.test(graph.resources.get(module)!)),
+      },
+    ]),
+  );
+}

@@ -1,0 +1,67 @@
+import { isAbsolute, join, resolve } from 'node:path';
+import type { RuleSetRule } from 'webpack';
+import { mapEntries, RSC_CONDITIONS, RSC_LAYER, SSR_LAYER } from '../../bundler/layers.js';
+import { loadersOf, type Link } from '../../bundler/link.js';
+import { markerPattern } from '../../bundler/markers.js';
+import { RUNTIME_DIR, runtimeAlias, runtimeFile } from '../../bundler/paths.js';
+import { STYLESHEET } from '../../transforms/prefilter.js';
+import { configureCompiler, mapRules } from '../configure.js';
+
+export function configureServer(
+  { server: compiler, serverReferencesMap, ssr }: Link,
+  encryptionModule: string | undefined,
+): void {
+  const { options } = compiler;
+  options.entry = mapEntries(options.entry, (entry) => ({ ...entry, layer: entry.layer || SSR_LAYER }));
+
+  // A file that a rule moves into the layer would otherwise keep its importer's conditions.
+  let movesFiles = false;
+  options.module.rules = mapRules(options.module.rules, (rule) => {
+    if (rule.layer !== RSC_LAYER) return rule;
+    movesFiles = true;
+    return { ...rule, resolve: { ...RSC_CONDITIONS, ...rule.resolve } };
+  });
+
+  configureCompiler(compiler, {
+    aliases: {
+      [runtimeAlias('rsc')]: runtimeFile('generated/rsc'),
+      [runtimeAlias('ssr')]: runtimeFile('generated/ssr'),
+      [runtimeAlias('cache')]: runtimeFile('cache/cached'),
+      'flightpack/browser': runtimeFile('browser/on-server'),
+    },
+    loader: loadersOf(serverReferencesMap).rsc,
+    filterAs: (environment) => (movesFiles ? 'rsc' : environment),
+  });
+
+  // The conditions of a web target would pick React's browser builds, which lose track of the request after an await.
+  const flavour = options.externalsPresets.node ? 'node' : 'edge';
+  const reactBuilds = [
+    'react-server-dom-webpack/server',
+    'react-server-dom-webpack/client',
+    'react-dom/server',
+  ].map((name) => [`${name}$`, `${name}.${flavour}`]);
+  const cipher =
+    encryptionModule &&
+    (encryptionModule.startsWith('.') || isAbsolute(encryptionModule)
+      ? resolve(compiler.context, encryptionModule)
+      : encryptionModule);
+  const alias = {
+    ...Object.fromEntries(reactBuilds),
+    ...(cipher && { './cipher.js$': cipher }),
+    ...(!ssr && {
+      '../ssr/node-bridge.js$': runtimeFile('ssr/disabled'),
+      '../ssr/web-bridge.js$': runtimeFile('ssr/disabled'),
+    }),
+  };
+  const rules: RuleSetRule[] = [
+    { include: RUNTIME_DIR, resolve: { alias } },
+    // These files only re-export, so it does not matter that they keep their importer's conditions.
+    { include: ['node', 'edge', 'server', 'cache'].map(runtimeFile), layer: RSC_LAYER },
+    { include: [runtimeFile('ssr'), join(RUNTIME_DIR, 'ssr')], layer: SSR_LAYER },
+    { resourceQuery: markerPattern('ssr'), layer: SSR_LAYER, type: 'javascript/auto' },
+    { resourceQuery: markerPattern('rsc'), layer: RSC_LAYER, type: 'javascript/auto' },
+    // On the server a stylesheet may compile to nothing, but its place in the import order is needed.
+    { test: STYLESHEET, issuerLayer: RSC_LAYER, sideEffects: true },
+  ];
+  options.module.rules.push(...rules);
+}

@@ -1,0 +1,67 @@
+import type { Compilation } from 'webpack';
+import type { Link } from '../../bundler/link.js';
+import { splitQuery } from '../../bundler/paths.js';
+import { rootRelative } from '../../manifests/ids.js';
+import { publicPathOf } from '../configure.js';
+import type { Graph } from '../graph.js';
+
+const MEDIA =
+  /\.(a?png|avif|bmp|gif|ico|jpe?g|jxl|svg|webp|eot|[ot]tf|woff2?|flac|m4a|mp[34]|og[gv]|wav|webm|vtt|pdf|webmanifest)(\?|$)/i;
+
+const sourceKey = (sourceFilename = ''): string =>
+  splitQuery(sourceFilename)[0].replace(/^\.\//, '').normalize();
+
+/** Images, fonts and other media that server code imports. A file read through `new URL()` stays private. */
+export class PublicAssets {
+  #sources = new Set<string>();
+
+  constructor(private readonly link: Link) {}
+
+  /** Makes the server's code hold the URL that the browser will use. */
+  configure(): void {
+    const { module, output } = this.link.server.options;
+    const generator = (module.generator ??= {});
+    const own =
+      typeof output.publicPath === 'string' && output.publicPath !== 'auto' ? output.publicPath : '';
+    const publicPath = ({ filename }: { filename?: string }): string =>
+      (this.#sources.has(sourceKey(filename)) && this.#clientPath()) || own;
+    for (const type of ['asset', 'asset/resource'] as const)
+      generator[type] = { ...(!generator.asset?.publicPath && { publicPath }), ...generator[type] };
+  }
+
+  #clientPath(): string | undefined {
+    const path = this.link.client ? publicPathOf(this.link.client) : '/';
+    return path?.includes('[') ? undefined : path;
+  }
+
+  /** Returns errors. */
+  find(graph: Graph): string[] {
+    const imported = graph
+      .find((resource) => MEDIA.test(resource))
+      .filter(
+        (module) =>
+          /^asset(\/resource)?$/.test(module.type) &&
+          graph.incoming(module).some(({ kind, from }) => kind !== 'url' && !from?.type.startsWith('css')),
+      );
+    this.#sources = new Set(
+      imported.map((module) =>
+        sourceKey(rootRelative(this.link.server.context, graph.resources.get(module)!)),
+      ),
+    );
+    const { generator } = this.link.server.options.module;
+    if (imported.length === 0 || this.#clientPath() || typeof generator.asset?.publicPath === 'string')
+      return [];
+    return [
+      `server code imports ${[...this.#sources][0]}, but the client's \`output.publicPath\` is not known until after the server is built. Make it a plain string, or set \`module.generator.asset.publicPath\` in the server config.`,
+    ];
+  }
+
+  collect(compilation: Compilation): Map<string, Uint8Array> {
+    const assets = this.#sources.size > 0 ? compilation.getAssets() : [];
+    return new Map(
+      assets
+        .filter(({ info }) => this.#sources.has(sourceKey(info.sourceFilename)))
+        .map(({ name, source }) => [name, source.buffer()]),
+    );
+  }
+}

@@ -1,0 +1,41 @@
+import { RSC_LAYER } from '../../bundler/layers.js';
+import { loadersOf, type Link } from '../../bundler/link.js';
+import type { Graph } from '../graph.js';
+
+/** Mistakes in the server config that show before anything is built. */
+export function checkServerWiring({ serverReferencesMap, clientReferencesMap }: Link): string[] {
+  const { rsc, ssr } = loadersOf(serverReferencesMap);
+  const missing = (factory: string): string =>
+    `no ${factory}() shares its maps with WebpackRscServerPlugin. Add that loader to the server config, and pass the same \`clientReferencesMap\` and \`serverReferencesMap\` everywhere.`;
+  return [
+    ...(rsc?.options.clientReferencesMap === clientReferencesMap
+      ? []
+      : [missing('createWebpackRscServerLoader')]),
+    ...(ssr ? [] : [missing('createWebpackRscSsrLoader')]),
+  ];
+}
+
+/** Mistakes that give the RSC layer the wrong React. */
+export function checkReactInLayer(graph: Graph): string[] {
+  const inLayer = graph
+    .find((resource) => /[\\/]node_modules[\\/]react[\\/]index\.js$/.test(resource))
+    .some(({ layer }) => layer === RSC_LAYER);
+  const external = graph
+    .find((resource) => !resource)
+    .map(
+      (module) =>
+        /^external .*?"((?:react|react-dom|react-server-dom-webpack|flightpack)(?:\/[^"]*)?)"/.exec(
+          module.identifier(),
+        )?.[1],
+    )
+    .find(Boolean);
+  if (external)
+    return [
+      `"${external}" is in the server config's \`externals\`, but each layer needs its own bundled copy. Exempt react, react-dom, react-server-dom-webpack and flightpack, with their subpaths.`,
+    ];
+  return inLayer
+    ? [
+        "the RSC layer resolves without the `react-server` condition. Add the rule `{ issuerLayer: webpackRscLayerName, resolve: { conditionNames: ['react-server', '...'] } }` to the server config.",
+      ]
+    : [];
+}

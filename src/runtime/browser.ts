@@ -1,0 +1,11 @@
+export { callServer, setServerCallback, type ServerCallback } from './browser/call-server.js';
+export { fetchRsc, type FetchRscOptions } from './browser/fetch-rsc.js';
+export {
+  createFromFetch,
+  createFromReadableStream,
+  createServerReference,
+  createTemporaryReferenceSet,
+  encodeReply,
+} from './browser/flight.js';
+export { hydrate, type HydrateOptions } from './browser/hydrate.js';
+export { navigate, prefetch, refresh, type NavigateOptions } from './browser/router.js';

@@ -1,0 +1,87 @@
+// The dev middleware adds this to every client entry.
+import { EVENTS_PATH, REPORT_PATH, type BuildMessage, type DevMessage } from './dev-protocol.js';
+import { refresh } from './router.js';
+import { tab } from './transport.js';
+
+const OVERLAY = 'flightpack-error';
+
+function showError(text: string | undefined): void {
+  document.getElementById(OVERLAY)?.remove();
+  if (!text) return;
+  const overlay = Object.assign(document.createElement('pre'), {
+    id: OVERLAY,
+    role: 'alert',
+    title: 'Press Escape to close',
+    textContent: text,
+  });
+  overlay.style.cssText =
+    'position:fixed;inset:0;z-index:2147483647;margin:0;padding:2rem;overflow:auto;white-space:pre-wrap;background:#1c1917f2;color:#fecaca;font:13px/1.5 ui-monospace,monospace';
+  document.documentElement.append(overlay);
+}
+
+let versions: Record<string, string> | undefined;
+
+function updateSheets(sheets: Record<string, string>): void {
+  const pathOf = (href: string): string => new URL(href, location.href).pathname;
+  const [before, now] = [versions ?? sheets, sheets].map(
+    (table) => new Map(Object.entries(table).map(([href, version]) => [pathOf(href), version])),
+  );
+  for (const link of document.querySelectorAll<HTMLLinkElement>('link[rel=stylesheet]')) {
+    const path = pathOf(link.href);
+    if (before!.get(path) === now!.get(path)) continue;
+    // React would never add a link again that it has added once, so one that is no longer built is only turned off.
+    link.media = now!.has(path) ? '' : 'not all';
+    if (now!.has(path)) link.href = `${link.href.split('?')[0]}?v=${now!.get(path)}`;
+  }
+  versions = sheets;
+}
+
+async function applyBuild({ errors, buildId, hash, sheets }: BuildMessage): Promise<void> {
+  if (!buildId) return showError(errors.join('\n\n'));
+  const isNew = hash !== __webpack_hash__ || buildId !== (tab.buildId ?? buildId);
+  showError(undefined);
+  // An error boundary would go on showing the old failure.
+  if (isNew && tab.hasFailed) return location.reload();
+  tab.buildId = buildId;
+  while (hash !== __webpack_hash__) {
+    const from = __webpack_hash__;
+    // No update leads on from here. Either a later message is about to bring one, or the chain is broken.
+    if (!(await __webpack_module__.hot!.check(true)) || from === __webpack_hash__)
+      return queued > 1 ? undefined : location.reload();
+  }
+  updateSheets(sheets!);
+  if (isNew && dispatchEvent(new Event('flightpack:update', { cancelable: true }))) await refresh();
+}
+
+let queue = Promise.resolve();
+let queued = 0;
+
+function receive({ data }: MessageEvent<string>): void {
+  const message: DevMessage = JSON.parse(data);
+  queued++;
+  queue = queue
+    .then(() =>
+      'errors' in message
+        ? applyBuild(message)
+        : void (message.path === location.pathname && showError(message.renderError)),
+    )
+    .catch(() => location.reload())
+    .finally(() => queued--);
+}
+
+// Browsers allow six connections to a host, so hidden tabs give theirs up and catch up later.
+let events: EventSource | undefined;
+function connect(): void {
+  events?.close();
+  events = document.hidden ? undefined : Object.assign(new EventSource(EVENTS_PATH), { onmessage: receive });
+}
+
+tab.isHot = true;
+connect();
+document.addEventListener('visibilitychange', connect);
+addEventListener('keydown', ({ key }) => key === 'Escape' && showError(undefined));
+addEventListener('error', async ({ error }) => {
+  // One with a digest is the server's, and the server reports it.
+  if (error instanceof Error && !('digest' in error))
+    showError(await (await fetch(REPORT_PATH, { method: 'POST', body: error.stack })).text());
+});

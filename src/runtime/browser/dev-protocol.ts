@@ -1,0 +1,15 @@
+// What the dev middleware and its client agree on.
+export const EVENTS_PATH = '/__flightpack/events';
+export const REPORT_PATH = '/__flightpack/report';
+
+export interface BuildMessage {
+  errors: string[];
+  /** The rest is there for a build without errors. */
+  buildId?: string;
+  /** The client compiler's hash, which hot updates lead to. */
+  hash?: string;
+  /** The version of each stylesheet, by URL. */
+  sheets?: Record<string, string>;
+}
+
+export type DevMessage = BuildMessage | { path: string; renderError: string };

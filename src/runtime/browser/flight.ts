@@ -1,0 +1,44 @@
+// React's Flight client, with server references that call the server and with styles that are waited for.
+import * as flight from 'react-server-dom-webpack/client.browser';
+import { callServer, type ServerCallback } from './call-server.js';
+import { awaitingStyles } from './styles.js';
+
+interface ReadOptions {
+  callServer?: ServerCallback;
+  temporaryReferences?: unknown;
+}
+
+export function createFromReadableStream<Value = unknown>(
+  stream: ReadableStream<Uint8Array>,
+  options?: ReadOptions,
+): Promise<Value> {
+  return flight.createFromReadableStream(awaitingStyles(stream), {
+    callServer,
+    ...options,
+  }) as Promise<Value>;
+}
+
+export async function createFromFetch<Value = unknown>(
+  response: Promise<Response>,
+  options?: ReadOptions,
+): Promise<Value> {
+  return createFromReadableStream((await response).body!, options);
+}
+
+export function createServerReference(
+  id: string,
+  call: ServerCallback = callServer,
+): (...args: unknown[]) => Promise<unknown> {
+  return flight.createServerReference(id, call);
+}
+
+export function createTemporaryReferenceSet(): object {
+  return flight.createTemporaryReferenceSet();
+}
+
+export function encodeReply(
+  value: unknown,
+  options?: { temporaryReferences?: unknown; signal?: AbortSignal },
+): Promise<string | FormData> {
+  return flight.encodeReply(value, options);
+}

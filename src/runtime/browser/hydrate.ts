@@ -1,0 +1,70 @@
+import { createElement, startTransition, useLayoutEffect, type ReactNode } from 'react';
+import { hydrateRoot, type HydrationOptions, type Root } from 'react-dom/client';
+import { createFromReadableStream } from 'react-server-dom-webpack/client.browser';
+import { REDIRECT_DIGEST, type Payload } from '../protocol.js';
+import { callServer, setStandardCallback } from './call-server.js';
+import { readInlinePayload } from './inline-payload.js';
+import { interceptNavigation } from './links.js';
+import { callFromPage, startRouter } from './router.js';
+import { enterHistoryEntry } from './scroll.js';
+import { tab } from './transport.js';
+
+export interface HydrateOptions extends Pick<
+  HydrationOptions,
+  'onCaughtError' | 'onUncaughtError' | 'onRecoverableError'
+> {
+  /** `false` leaves links and the back button to the browser. */
+  navigation?: boolean;
+}
+
+function Page({ root, onCommit }: { root: ReactNode; onCommit?: (() => void) | undefined }): ReactNode {
+  useLayoutEffect(() => onCommit?.(), [root, onCommit]);
+  return root;
+}
+
+/** A redirect that came after the shell arrives as an error. Any other goes to `handler`. */
+function followingRedirects<Info>(handler: (error: unknown, info: Info) => void): typeof handler {
+  return (error, info) => {
+    const digest = String((error as { digest?: unknown } | null)?.digest);
+    if (digest.startsWith(REDIRECT_DIGEST)) location.replace(digest.slice(REDIRECT_DIGEST.length));
+    else handler(error, info);
+    tab.hasFailed = true;
+  };
+}
+
+/** Makes the page that `renderRequest` sent interactive. */
+export async function hydrate({
+  navigation = true,
+  onCaughtError,
+  onUncaughtError,
+  onRecoverableError,
+}: HydrateOptions = {}): Promise<void> {
+  __webpack_nonce__ ||= document.querySelector<HTMLScriptElement>('script[nonce]')?.nonce;
+  tab.isHydrated = true;
+  setStandardCallback(callFromPage);
+  const payload = await createFromReadableStream<Payload>(readInlinePayload(), { callServer });
+  tab.buildId ??= payload.buildId;
+
+  let root: Root;
+  let hasNavigated = false;
+  const report = (error: unknown): void => reportError(error);
+  startTransition(() => {
+    root = hydrateRoot(document, createElement(Page, { root: payload.root }), {
+      formState: payload.formState,
+      onCaughtError: followingRedirects(onCaughtError ?? ((error) => console.error(error))),
+      onRecoverableError: followingRedirects(onRecoverableError ?? report),
+      onUncaughtError: followingRedirects((error, info) => {
+        (onUncaughtError ?? report)(error, info);
+        // React has emptied the document. A full load shows the server's error page instead.
+        if (hasNavigated && !tab.isHot) location.reload();
+      }),
+    });
+  });
+  const show = (next: ReactNode, onCommit?: () => void): void => {
+    hasNavigated = onCommit !== undefined;
+    startTransition(() => root.render(createElement(Page, { root: next, onCommit })));
+  };
+  startRouter({ show, navigates: navigation }, payload);
+  enterHistoryEntry();
+  if (navigation) interceptNavigation();
+}

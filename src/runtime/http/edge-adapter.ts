@@ -1,0 +1,94 @@
+import { clientManifest } from '../rsc/flight.js';
+import { HttpError } from '../rsc/http-error.js';
+import { renderToReadableStream } from '../rsc/react-server.js';
+import { renderHtml } from '../ssr/web-bridge.js';
+import type { Exchange, Renderers } from './exchange.js';
+import { readInto, type Sink } from './flows.js';
+import type { RenderOptions, Root } from './options.js';
+import { hasBody } from './reply.js';
+import { respond } from './respond.js';
+
+const BUFFER_BYTES = 64 * 1024;
+
+const renderers: Renderers = {
+  flight(payload, options, sink) {
+    const controller = new AbortController();
+    const stream = renderToReadableStream(payload, clientManifest, { ...options, signal: controller.signal });
+    return { resume: readInto(stream, sink, BUFFER_BYTES), abort: (reason) => controller.abort(reason) };
+  },
+  html: renderHtml,
+};
+
+async function readBody(request: Request, onChunk: (chunk: Uint8Array) => void): Promise<void> {
+  if (request.bodyUsed)
+    throw new Error(
+      'flightpack: something has already read the request body. Let it read `request.clone()` instead.',
+    );
+  const reader = request.body?.getReader();
+  const read = async (): Promise<Uint8Array | undefined> =>
+    reader?.read().then(
+      ({ value }) => value,
+      () => Promise.reject(new HttpError(400, 'The request body was cut short.')),
+    );
+  for (let chunk = await read(); chunk; chunk = await read()) onChunk(chunk);
+}
+
+function openBody(onDrain: () => void, onCancel: () => void): [ReadableStream<Uint8Array>, Sink] {
+  let controller: ReadableStreamDefaultController<Uint8Array> | undefined;
+  const close = (how: (open: ReadableStreamDefaultController<Uint8Array>) => void): void => {
+    if (controller) how(controller);
+    controller = undefined;
+  };
+  const stream = new ReadableStream<Uint8Array>(
+    { start: (given) => void (controller = given), pull: onDrain, cancel: () => close(onCancel) },
+    { highWaterMark: BUFFER_BYTES, size: (chunk) => chunk.length },
+  );
+  const sink: Sink = {
+    write(bytes) {
+      if (bytes.length > 0) controller?.enqueue(bytes);
+      return (controller?.desiredSize ?? 1) > 0;
+    },
+    end: () => close((open) => open.close()),
+    fail: (error) => close((open) => open.error(error)),
+  };
+  return [stream, sink];
+}
+
+/** Answers a request for a page, a Flight payload or an action. Resolves with the shell, and never rejects. */
+export function renderRequest(request: Request, root: Root, options: RenderOptions = {}): Promise<Response> {
+  const { method, headers, signal } = request;
+  const url = new URL(request.url);
+  return new Promise((resolve) => {
+    let onDisconnect: (() => void) | undefined;
+    let body: Sink | undefined;
+    const disconnect = (): void => {
+      onDisconnect?.();
+      body?.end();
+      // Nobody is left to read it. 499 is what servers commonly log for that.
+      resolve(new Response(null, { status: 499 }));
+    };
+    if (signal.aborted) return disconnect();
+    signal.addEventListener('abort', disconnect, { once: true });
+    const exchange: Exchange = {
+      method,
+      path: url.pathname + url.search,
+      protocol: url.protocol.slice(0, -1),
+      host: url.host,
+      status: 200,
+      header: (name) => headers.get(name) ?? undefined,
+      // Through `request`, since a signal only works while its own request is held.
+      toRequest: (publicUrl) => new Request(publicUrl, { method, headers, signal: request.signal }),
+      readBody: (onChunk) => readBody(request, onChunk),
+      send(status, pairs, onDrain) {
+        const [stream, sink] = openBody(onDrain, () => onDisconnect?.());
+        const head = new Headers();
+        for (const [name, value] of pairs)
+          head[name === 'set-cookie' || name === 'vary' ? 'append' : 'set'](name, value);
+        resolve(new Response(hasBody(method, status) ? stream : null, { status, headers: head }));
+        return (body = sink);
+      },
+      onDisconnect: (listener) => void (onDisconnect = listener),
+    };
+    respond(exchange, renderers, root, options);
+  });
+}

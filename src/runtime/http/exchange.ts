@@ -1,0 +1,44 @@
+import type { Payload } from '../protocol.js';
+import type { Flow, Sink } from './flows.js';
+
+/** One request and its response, as an adapter presents them to the core. */
+export interface Exchange {
+  method: string;
+  protocol: string;
+  host: string | undefined;
+  /** With its query. */
+  path: string;
+  /** The status to send unless the app sets another. */
+  status: number;
+  header(name: string): string | undefined;
+  toRequest(url: string): Request;
+  /** Hands over each chunk of the body until it ends, or until `onChunk` throws. */
+  readBody(onChunk: (chunk: Uint8Array) => void): Promise<void>;
+  send(status: number, headers: [name: string, value: string][], onDrain: () => void): Sink;
+  onDisconnect(listener: () => void): void;
+}
+
+export interface FlightOptions {
+  onError(error: unknown): string | undefined;
+  temporaryReferences: object | undefined;
+}
+
+export interface HtmlOptions {
+  /** The client entry to start. `null` for a page without scripts. */
+  entry: string | undefined | null;
+  nonce: string | undefined;
+  formState: Payload['formState'];
+  waitForAll: boolean;
+  onError(error: unknown): string | undefined;
+}
+
+export interface HtmlRender extends Flow {
+  /** Takes the Flight stream to render. */
+  input: Sink;
+}
+
+/** React's renderers for one kind of stream. `html` is absent with SSR off. Its sink fails if the shell does. */
+export interface Renderers {
+  flight(payload: Payload, options: FlightOptions, sink: Sink): Flow;
+  html: ((options: HtmlOptions, sink: Sink) => HtmlRender) | undefined;
+}

@@ -1,0 +1,97 @@
+// The checks that a request passes before React decodes any of it.
+import { concat, type Bytes } from '../bytes.js';
+import { withoutFlightKey } from '../protocol.js';
+import { HttpError } from '../rsc/http-error.js';
+import type { Exchange } from './exchange.js';
+import type { RenderOptions } from './options.js';
+
+const MAX_BODY_BYTES = 16 * 1024 * 1024;
+const MAX_FIELDS = 10_000;
+
+/** The URL that the app sees. */
+export function publicUrl(exchange: Exchange, { trustForwardedHost }: RenderOptions): string {
+  const forwarded = (name: string): string | undefined =>
+    trustForwardedHost ? exchange.header(name)?.split(',')[0]!.trim() : undefined;
+  const host = forwarded('x-forwarded-host') ?? exchange.host ?? 'localhost';
+  const protocol = (forwarded('x-forwarded-proto') ?? exchange.protocol) === 'https' ? 'https' : 'http';
+  const url = `${protocol}://${host}${withoutFlightKey(exchange.path)}`;
+  if (!/^[^\s/\\?#@]+$/.test(host) || !exchange.path.startsWith('/') || !URL.canParse(url))
+    throw new HttpError(400, 'The host or path of this request is malformed.');
+  return url;
+}
+
+function isAllowed(origin: URL, pattern: string): boolean {
+  const [host, scheme] = pattern.toLowerCase().split('://').reverse() as [string, string?];
+  if (scheme && `${scheme}:` !== origin.protocol) return false;
+  return host.startsWith('*.') ? origin.host.endsWith(host.slice(1)) : origin.host === host;
+}
+
+export function checkOrigin(exchange: Exchange, url: string, { allowedOrigins = [] }: RenderOptions): void {
+  const header = exchange.header('origin');
+  // Browsers send one of the two with every cross-site POST. Other clients have no victim's cookies to misuse.
+  if (header === undefined && !/^(cross|same)-site$/.test(exchange.header('sec-fetch-site') ?? '')) return;
+  if (header && URL.canParse(header)) {
+    const [origin, own] = [new URL(header), new URL(url)];
+    // Behind a proxy that ends TLS an https page posts to http, but never the other way round.
+    const isOwn =
+      origin.host === own.host && (origin.protocol === own.protocol || origin.protocol === 'https:');
+    if (isOwn || allowedOrigins.some((pattern) => isAllowed(origin, pattern))) return;
+  }
+  throw new HttpError(
+    403,
+    'Server functions cannot be called from another origin. Behind a proxy, set `allowedOrigins` or `trustForwardedHost`.',
+  );
+}
+
+function countFields(bytes: Bytes, type: string, limit: number): number {
+  const boundary = /boundary=(?:"([^"]+)"|([^;\s]+))/i.exec(type);
+  const multipart = /^multipart/i.test(type);
+  // A second boundary could make this count and the parser disagree.
+  if (
+    multipart &&
+    (!boundary ||
+      type.split(/boundary/i).length - boundary[0].split(/boundary/i).length > 0 ||
+      type.includes('\\'))
+  )
+    throw new HttpError(400, 'The request body is malformed.');
+  const separator = multipart ? `--${boundary![1] ?? boundary![2]}` : '&';
+  const text = new TextDecoder().decode(bytes);
+  let count = multipart ? -1 : 1;
+  for (
+    let at = text.indexOf(separator);
+    at >= 0 && count <= limit;
+    at = text.indexOf(separator, at + separator.length)
+  )
+    count++;
+  return count;
+}
+
+/** Reads the body within its limits: the fields of a form, or else text. */
+export async function readBody(
+  exchange: Exchange,
+  { maxBodyBytes = MAX_BODY_BYTES, maxFields = MAX_FIELDS }: RenderOptions,
+): Promise<FormData | string> {
+  const checkSize = (size: number): void => {
+    if (size > maxBodyBytes)
+      throw new HttpError(
+        413,
+        `The request body is over ${maxBodyBytes} bytes. \`maxBodyBytes\` sets this limit.`,
+      );
+  };
+  checkSize(Number(exchange.header('content-length')));
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  await exchange.readBody((chunk) => {
+    checkSize((size += chunk.length));
+    chunks.push(chunk);
+  });
+  const bytes = concat(chunks);
+  const type = exchange.header('content-type') ?? '';
+  if (!/^(multipart\/form-data|application\/x-www-form-urlencoded)/i.test(type))
+    return new TextDecoder().decode(bytes);
+  if (countFields(bytes, type, maxFields) > maxFields)
+    throw new HttpError(413, `The request has over ${maxFields} fields. \`maxFields\` sets this limit.`);
+  return new Response(bytes, { headers: { 'content-type': type } }).formData().catch(() => {
+    throw new HttpError(400, 'The request body is malformed.');
+  });
+}

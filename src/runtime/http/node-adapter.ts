@@ -1,0 +1,110 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { withoutFlightKey } from '../protocol.js';
+import { clientManifest } from '../rsc/flight.js';
+import { HttpError } from '../rsc/http-error.js';
+import { renderToPipeableStream } from '../rsc/react-server.js';
+import { renderHtml } from '../ssr/node-bridge.js';
+import type { Exchange, Renderers } from './exchange.js';
+import { pipeInto, type Sink } from './flows.js';
+import type { RenderOptions, Root } from './options.js';
+import { respond } from './respond.js';
+
+/** What Express and `compression` add. */
+type Incoming = IncomingMessage & { originalUrl?: string };
+type Outgoing = ServerResponse & { flush?(): void };
+
+const renderers: Renderers = {
+  flight(payload, options, sink) {
+    const render = renderToPipeableStream(payload, clientManifest, options);
+    return { resume: pipeInto(render, sink), abort: render.abort };
+  },
+  html: renderHtml,
+};
+
+function readBody(req: Incoming, onChunk: (chunk: Uint8Array) => void): Promise<void> {
+  if (req.readableDidRead || req.readableEnded) {
+    throw new Error(
+      'flightpack: other middleware has already read the request body. Put renderRequest before body parsers such as express.json(), or mount them only on their own routes.',
+    );
+  }
+  return new Promise((resolve, reject) => {
+    const onData = (chunk: Uint8Array): void => {
+      try {
+        onChunk(chunk);
+      } catch (error) {
+        // The rest is dropped as it comes. Closing now would lose the answer too.
+        req.off('data', onData);
+        reject(error);
+      }
+    };
+    const cutShort = (): void => reject(new HttpError(400, 'The request body was cut short.'));
+    req.on('data', onData).on('end', resolve).on('error', cutShort).on('close', cutShort).resume();
+  });
+}
+
+function send(res: Outgoing, status: number, headers: [string, string][], onDrain: () => void): Sink {
+  try {
+    res.statusCode = status;
+    for (const [name, value] of headers) {
+      if (name === 'set-cookie' || name === 'vary') res.appendHeader(name, value);
+      else res.setHeader(name, value);
+    }
+  } catch (error) {
+    // A header that Node refuses, or a response that something else has begun.
+    console.error('flightpack: could not send the response headers.', error);
+    res.destroy();
+  }
+  res.on('drain', onDrain).on('error', () => {});
+  const isOpen = (): boolean => !res.destroyed && !res.writableEnded;
+  return {
+    write(bytes) {
+      if (!isOpen()) return true;
+      const hasRoom = res.write(bytes);
+      res.flush?.();
+      return hasRoom;
+    },
+    end: () => void (isOpen() && res.end()),
+    fail: () => void res.destroy(),
+  };
+}
+
+/** Answers a request for a page, a Flight payload or an action. Resolves when the response is over, and never rejects. */
+export function renderRequest(
+  req: IncomingMessage,
+  res: ServerResponse,
+  root: Root,
+  options: RenderOptions = {},
+): Promise<void> {
+  const incoming: Incoming = req;
+  const path = incoming.originalUrl ?? req.url ?? '/';
+  req.url &&= withoutFlightKey(req.url);
+  incoming.originalUrl &&= withoutFlightKey(incoming.originalUrl);
+  const method = req.method ?? 'GET';
+  const header = (name: string): string | undefined => req.headers[name]?.toString();
+  const disconnect = new AbortController();
+  const exchange: Exchange = {
+    method,
+    path,
+    protocol: req.socket && 'encrypted' in req.socket ? 'https' : 'http',
+    host: header('host') ?? header(':authority'),
+    status: res.statusCode,
+    header,
+    toRequest(url) {
+      const names = Object.keys(req.headers).filter((name) => !name.startsWith(':'));
+      return new Request(url, {
+        method,
+        headers: names.map((name): [string, string] => [name, header(name) ?? '']),
+        signal: disconnect.signal,
+      });
+    },
+    readBody: (onChunk) => readBody(req, onChunk),
+    send: (...head) => send(res, ...head),
+    onDisconnect: (listener) =>
+      void res.once('close', () => res.writableEnded || (listener(), disconnect.abort())),
+  };
+  return new Promise((resolve) => {
+    if (res.destroyed) return resolve();
+    res.once('close', resolve);
+    respond(exchange, renderers, root, options);
+  });
+}

@@ -1,0 +1,51 @@
+import { STYLE_PRECEDENCE } from '../protocol.js';
+import { escapeHtml, nonceAttribute, script } from './inline-payload.js';
+
+const LINK = new RegExp(
+  `<link rel="stylesheet" href="([^"]*)" data-precedence="${STYLE_PRECEDENCE}(\\d+)"[^>]*>`,
+  'g',
+);
+
+/** Runs once the link before it has loaded, and puts a copy where its rank belongs. */
+const MOVE_UP = `{let l=document.currentScript.previousSibling,r=e=>+e.dataset.precedence.slice(${STYLE_PRECEDENCE.length}),c=l.cloneNode();c.onload=()=>l.remove();[...document.querySelectorAll('link[data-precedence^=${STYLE_PRECEDENCE}]')].find(e=>r(e)>r(l))?.before(c)}`;
+
+/** React links sheets in the order of rendering, and only until the shell is sent. This makes up for both. */
+export class PageStyles {
+  readonly #linked = new Set<string>();
+  #highest = 0;
+
+  constructor(
+    private readonly wanted: Map<string, number>,
+    private readonly nonce: string | undefined,
+    private readonly crossOrigin: string | undefined,
+  ) {}
+
+  get isEmpty(): boolean {
+    return this.wanted.size === 0;
+  }
+
+  /** Puts the links in the shell's head in import order. */
+  sortHead(head: string): string {
+    const links = [...head.matchAll(LINK)].sort((a, b) => Number(a[2]) - Number(b[2]));
+    for (const [, href] of links) this.#linked.add(href!.replaceAll('&amp;', '&').replaceAll('&#x27;', "'"));
+    this.#highest = Number(links.at(-1)?.[2] ?? 0);
+    let next = 0;
+    return head.replace(LINK, () => links[next++]![0]);
+  }
+
+  /** Links for sheets that turned up since. A link in the body holds back the script that reveals what follows. */
+  lateLinks(): string {
+    if (this.#linked.size === this.wanted.size) return '';
+    const late = [...this.wanted].filter(([href]) => !this.#linked.has(href)).sort((a, b) => a[1] - b[1]);
+    return late
+      .map(([href, rank]) => {
+        const isOutOfOrder = rank < this.#highest;
+        this.#linked.add(href);
+        this.#highest = Math.max(rank, this.#highest);
+        const attributes =
+          nonceAttribute(this.nonce) + (this.crossOrigin ? ` crossorigin="${this.crossOrigin}"` : '');
+        return `<link rel="stylesheet" href="${escapeHtml(href)}" data-precedence="${STYLE_PRECEDENCE}${rank}"${attributes}/>${isOutOfOrder ? script(MOVE_UP, this.nonce) : ''}`;
+      })
+      .join('');
+  }
+}

@@ -1,0 +1,137 @@
+import { randomHex, utf8 } from '../bytes.js';
+import { currentHost } from '../host.js';
+import { manifests } from '../manifests.js';
+import {
+  ACTION_HEADER,
+  BUILD_HEADER,
+  REDIRECT_HEADER,
+  withFlightKey,
+  withoutFlightKey,
+} from '../protocol.js';
+import { Redirect } from '../rsc/request.js';
+import type { RequestState } from '../rsc/scope.js';
+import type { Exchange } from './exchange.js';
+import type { Flow, Sink } from './flows.js';
+import type { RenderOptions } from './options.js';
+
+const STOPPED = new Error('The response no longer needs this render.');
+
+export const hasBody = (method: string, status: number): boolean =>
+  method !== 'HEAD' && ![204, 205, 304].includes(status);
+
+/** The state of one response: its head, the renders that feed it, and the errors in them. */
+export class Reply {
+  readonly host = currentHost();
+  /** The first redirect that a component or action asked for. */
+  redirect: Redirect | undefined;
+  onLateRedirect: ((location: string) => void) | undefined;
+  /** The real error behind each digest. */
+  readonly errors = new Map<string, unknown>();
+  isDisconnected = false;
+  #out: Sink | undefined;
+  #flows: Flow[] = [];
+  /** Errors of renders that were stopped are not news. */
+  #isStopped = false;
+
+  constructor(
+    readonly exchange: Exchange,
+    readonly state: RequestState,
+    readonly options: RenderOptions,
+  ) {
+    exchange.onDisconnect(() => {
+      this.isDisconnected = true;
+      this.stop();
+    });
+  }
+
+  get hasStarted(): boolean {
+    return this.#out !== undefined;
+  }
+
+  add<Render extends Flow>(start: () => Render): Render {
+    this.#isStopped = false;
+    const flow = start();
+    this.#flows.push(flow);
+    return flow;
+  }
+
+  /** Aborts the renders. React may be in the middle of a flush, so it is told a moment later. */
+  stop(): void {
+    this.#isStopped = true;
+    const flows = this.#flows.splice(0);
+    queueMicrotask(() => flows.forEach((flow) => flow.abort(STOPPED)));
+  }
+
+  /** For React's `onError`. Returns the digest. */
+  readonly report = (error: unknown): string => {
+    if (error === STOPPED || this.#isStopped) return '';
+    if (error instanceof Redirect) {
+      if (!this.redirect && this.hasStarted) this.onLateRedirect?.(error.location);
+      this.redirect ??= error;
+      return error.digest;
+    }
+    // The HTML render meets the errors of the Flight render again.
+    const known = (error as { digest?: string } | null)?.digest;
+    if (known !== undefined && (known === '' || this.errors.has(known) || known === this.redirect?.digest))
+      return known;
+    for (const [digest, earlier] of this.errors) if (earlier === error) return digest;
+    const digest = randomHex(8);
+    this.errors.set(digest, error);
+    this.host?.onError(error);
+    try {
+      if (this.options.onError) Promise.resolve(this.options.onError(error, { digest })).catch(console.error);
+      else if (!this.host) console.error(`flightpack: error ${digest}:`, error);
+    } catch (failure) {
+      console.error(failure);
+    }
+    return digest;
+  };
+
+  /** Sends the head. Returns where the body goes, or nothing if the response is already complete. */
+  start(type: string, status = this.state.status, extra: [string, string][] = []): Sink | undefined {
+    if (this.isDisconnected || this.#out) return undefined;
+    const headers: [string, string][] = [
+      ['content-type', `${type}; charset=utf-8`],
+      ['vary', 'Accept'],
+      ['x-content-type-options', 'nosniff'],
+      [BUILD_HEADER, manifests.buildId],
+      ...(this.state.headers ?? []),
+      ...extra,
+    ];
+    this.#out = this.exchange.send(status, headers, () => this.#flows.forEach((flow) => flow.resume()));
+    if (hasBody(this.exchange.method, status)) return this.#out;
+    this.stop();
+    this.#out.end();
+    return undefined;
+  }
+
+  /** Answers with a complete body, in place of any render. */
+  send(status: number, type: string, body: string, extra?: [string, string][]): void {
+    this.stop();
+    const out = this.start(type, status, extra);
+    out?.write(utf8(body));
+    out?.end();
+  }
+
+  /** Starts the response, unless there is a redirect to send instead. */
+  startOrRedirect(type: string, status?: number): Sink | undefined {
+    if (!this.redirect) return this.start(type, status);
+    const { location } = this.redirect;
+    const { method, path } = this.exchange;
+    // `fetch` would follow a real one, and the caller would never learn that its action ran.
+    if (method === 'POST' && this.exchange.header(ACTION_HEADER))
+      return this.start(type, 200, [[REDIRECT_HEADER, location]]);
+    const keepsKey = location.startsWith('/') && withoutFlightKey(path) !== path;
+    this.send(method === 'POST' ? 303 : this.redirect.status, 'text/plain', '', [
+      ['location', keepsKey ? withFlightKey(location) : location],
+    ]);
+    return undefined;
+  }
+
+  /** Breaks off a response that has started, so that the client cannot take it for complete. */
+  breakOff(error: unknown): void {
+    this.report(error);
+    this.stop();
+    this.#out?.fail(error);
+  }
+}

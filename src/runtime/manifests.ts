@@ -1,0 +1,26 @@
+import type { EntryAssets, RuntimeManifests } from '../manifests/types.js';
+import { built } from './flightpack-manifests.js';
+
+// React looks up ids that came from a request, so nothing may be inherited.
+const bare = <Table extends object>(table: Table): Table => Object.setPrototypeOf(table, null);
+
+const own = built.byRuntime?.[__webpack_runtime_id__];
+
+export const manifests: RuntimeManifests = {
+  ...built,
+  client: bare(built.client),
+  server: bare(own?.server ?? built.server),
+  ssr: { ...built.ssr, moduleMap: bare(own?.moduleMap ?? built.ssr.moduleMap) },
+  styles: bare(built.styles),
+  entries: bare(built.entries),
+};
+Object.values(manifests.ssr.moduleMap).forEach(bare);
+
+export function entryAssets(name = manifests.defaultEntry): EntryAssets {
+  const assets = manifests.entries[name];
+  if (!assets)
+    throw new Error(
+      `flightpack: the client config has no entry "${name}". It has: ${Object.keys(manifests.entries).join(', ')}.`,
+    );
+  return assets;
+}

@@ -1,0 +1,54 @@
+import { named } from '../wrapped.js';
+import { registerClientReference } from './react-server.js';
+
+export function clientReference(id: string, name: string): object {
+  const call = (): never => {
+    throw new Error(
+      `flightpack: "${name}" comes from a "use client" module, so the server cannot call it. Render it as a component, or pass it to one as a prop.`,
+    );
+  };
+  const at = id.lastIndexOf('#');
+  // As in React's own proxies, a context can be rendered as `<Context.Provider>`.
+  return registerClientReference(
+    Object.defineProperty(named(call, name), 'Provider', { value: call }),
+    id.slice(0, at),
+    id.slice(at + 1),
+  );
+}
+
+/** Names that React, bundlers and promises probe for, and that are therefore no export unless the source says so. */
+const PROBED = /^(then|toJSON|_.*|\$\$.*|defaultProps|displayName|prototype)$/;
+
+/** The proxy of a CommonJS module. It has any export, and also stands for `module.exports` as a whole. */
+export function clientModule(id: string, names: string[]): object {
+  const whole = Object.defineProperties(
+    () => {
+      throw new Error(
+        'flightpack: this is a "use client" module, so the server cannot call it. Render it as a component.',
+      );
+    },
+    // React reads the empty name as "the default export if there is one, else the module".
+    {
+      $$typeof: { value: Symbol.for('react.client.reference') },
+      $$id: { value: `${id}#` },
+      $$async: { value: false },
+      __esModule: { value: true },
+    },
+  );
+  const add = (name: string): void => {
+    const value =
+      name === 'default' ? clientReference(`${id}#`, name) : clientReference(`${id}#${name}`, name);
+    Object.defineProperty(whole, name, { value, enumerable: true, configurable: true });
+  };
+  const ensure = (name: string | symbol): void => {
+    if (typeof name === 'string' && !(name in whole) && !PROBED.test(name)) add(name);
+  };
+  names.forEach(add);
+  return new Proxy(whole, {
+    get: (target, name) => (ensure(name), Reflect.get(target, name)),
+    getOwnPropertyDescriptor: (target, name) => (
+      ensure(name),
+      Reflect.getOwnPropertyDescriptor(target, name)
+    ),
+  });
+}

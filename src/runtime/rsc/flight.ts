@@ -1,0 +1,87 @@
+// React's Flight server, bound to the manifests.
+import { createElement } from 'react';
+import { preinitModule } from 'react-dom';
+import type { ReactFormState } from 'react-dom/client';
+import type { ManifestEntry } from '../../manifests/types.js';
+import { manifests } from '../manifests.js';
+import { HttpError } from './http-error.js';
+import * as flight from './react-server.js';
+import { newScope, scopes } from './scope.js';
+import { linkPageStyles, linkStyles } from './styles.js';
+
+/** React looks a reference up when it first renders it, which is the moment to link its styles. */
+export const clientManifest = new Proxy(manifests.client, {
+  get(entries, id: string): ManifestEntry | undefined {
+    const entry = entries[id];
+    if (!entry) return undefined;
+    linkStyles(id);
+    if (manifests.ssr.moduleLoading) return entry;
+    // React announces chunks as classic scripts only.
+    const options = {
+      as: 'script',
+      nonce: scopes.getStore()?.nonce,
+      crossOrigin: manifests.crossOrigin,
+    } as const;
+    entry.chunks.forEach(
+      (file, index) => index % 2 === 1 && preinitModule(manifests.publicPath + file, options),
+    );
+    return entry;
+  },
+});
+
+export function requireFunction(id: string): ManifestEntry {
+  const entry = manifests.server[id];
+  if (!entry)
+    throw new HttpError(404, 'No server function has this id. The page may be from an older build.');
+  return entry;
+}
+
+/** Throws where React would fall back from `id#name` to any export of `id`. */
+const serverManifest = new Proxy(manifests.server, { get: (_, id: string) => requireFunction(id) });
+
+/** The server function with this id. Its chunks are loaded if need be. Rejects for an id that is not in the manifest. */
+export async function loadServerAction(id: string): Promise<(...args: unknown[]) => Promise<unknown>> {
+  const { id: moduleId, chunks, name } = requireFunction(id);
+  await Promise.all(
+    chunks.filter((_, index) => index % 2 === 0).map((chunk) => __webpack_chunk_load__(chunk)),
+  );
+  return (await __webpack_require__(moduleId))[name] as (...args: unknown[]) => Promise<unknown>;
+}
+
+export function renderToReadableStream(
+  model: unknown,
+  options: {
+    onError?: (error: unknown) => string | undefined | void;
+    temporaryReferences?: unknown;
+    signal?: AbortSignal;
+    identifierPrefix?: string;
+  } = {},
+): ReadableStream<Uint8Array> {
+  const Root = (): null => (linkPageStyles(), model as never);
+  const render = (): ReadableStream<Uint8Array> =>
+    flight.renderToReadableStream(createElement(Root), clientManifest, {
+      ...options,
+      temporaryReferences: options.temporaryReferences as object,
+    });
+  return scopes.run(scopes.getStore() ?? newScope(), render);
+}
+
+export async function decodeReply<Value = unknown[]>(
+  body: string | FormData,
+  options?: { temporaryReferences?: unknown },
+): Promise<Value> {
+  return flight.decodeReply(body, serverManifest, options);
+}
+
+/** The function that a form without JavaScript was posted to, bound to the form's data. `null` if it names none. */
+export async function decodeAction(body: FormData): Promise<(() => Promise<unknown>) | null> {
+  return flight.decodeAction(body, serverManifest) as Promise<() => Promise<unknown>> | null;
+}
+
+export async function decodeFormState(result: unknown, body: FormData): Promise<ReactFormState | null> {
+  return flight.decodeFormState(result, body, serverManifest);
+}
+
+export function createTemporaryReferenceSet(): object {
+  return flight.createTemporaryReferenceSet();
+}

@@ -1,0 +1,9 @@
+/** A request that is refused. The message is safe to send. */
+export class HttpError extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}

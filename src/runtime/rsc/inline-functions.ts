@@ -1,0 +1,91 @@
+import type { Captures, Definition, Run } from '../wrapped.js';
+import { named } from '../wrapped.js';
+import { decrypt, encrypt } from './cipher.js';
+import { HttpError } from './http-error.js';
+import { registerServerReference } from './react-server.js';
+import { newScope, scopes } from './scope.js';
+import { registry } from './server-functions.js';
+import { readSnapshot, writeSnapshot } from './snapshot.js';
+
+type AnyFunction = (...args: unknown[]) => unknown;
+
+/** A recursive component nests one function in itself. Deeper than this, it is taken for a cycle. */
+const MAX_NESTING = 8;
+
+function seal({ id, name, captures }: Definition): Promise<string> {
+  const outer = scopes.getStore() ?? newScope();
+  const sealing = [...(outer.sealing ?? []), id];
+  const sealed = scopes.run({ ...outer, sealing, holdsStyles: true }, async () => {
+    if (sealing.filter((other) => other === id).length > MAX_NESTING) {
+      throw new Error(
+        `flightpack: the server function "${name}" captures a value that holds the function itself. Declare such functions side by side, not as members of an object that they use.`,
+      );
+    }
+    const bytes = await writeSnapshot(captures!).catch((cause: unknown) => {
+      if (cause instanceof Error && cause.message.startsWith('flightpack:')) throw cause;
+      throw new Error(
+        `flightpack: the server function "${name}" captures a value that cannot be serialised. Capture plain data, or move helpers to the top level of the module.`,
+        { cause },
+      );
+    });
+    return encrypt(bytes, id);
+  });
+  // React reports the failure if it sends the reference. It may also just look at it.
+  sealed.catch(() => {});
+  return sealed;
+}
+
+async function open(sealed: unknown, id: string, names: string[]): Promise<Captures> {
+  const refused = new HttpError(
+    400,
+    'The values bound to this server function were changed, or come from another build or key. Reload the page.',
+  );
+  let bytes: Uint8Array;
+  try {
+    const text = await sealed;
+    if (typeof text !== 'string') throw refused;
+    bytes = await decrypt(text, id);
+  } catch (error) {
+    throw error instanceof Error && error.message.startsWith('flightpack:') ? error : refused;
+  }
+  const { value } = await readSnapshot<Captures>(bytes);
+  // A later version of the function may capture more than an old page holds.
+  if (!names.every((name) => Object.hasOwn(value, name))) throw refused;
+  return value;
+}
+
+/** Like React's own references, but what is bound is only worked out if the function is sent to the client. */
+function lazyReference(fn: AnyFunction, id: string, bound: () => unknown[]): AnyFunction {
+  const bind = (_this: unknown, ...args: unknown[]): AnyFunction =>
+    lazyReference(
+      (...rest) => fn(...args, ...rest),
+      id,
+      () => [...bound(), ...args],
+    );
+  return Object.defineProperties(registerServerReference(fn, id, null), {
+    $$bound: { get: bound },
+    bind: { value: bind },
+  });
+}
+
+/** What stands where an inline function was defined. On the server it is called with no encryption in between. */
+export function inlineReference(run: Run, definition: Definition): AnyFunction {
+  const { id, name, captures } = definition;
+  const fn = named((...args: unknown[]) => run(captures?.() ?? {}, ...args), name);
+  return captures ? lazyReference(fn, id, () => [seal(definition)]) : registerServerReference(fn, id, null);
+}
+
+/** Makes an inline function callable from the client, which passes the sealed captures first. */
+export function registerInline(
+  run: Run,
+  { id, captureNames, data }: Definition<{ generator: boolean }> & { captureNames: string[] },
+): void {
+  const call = async (sealed: unknown, ...args: unknown[]): Promise<unknown> =>
+    run(await open(sealed, id, captureNames), ...args);
+  async function* iterate(sealed: unknown, ...args: unknown[]): AsyncGenerator<unknown, unknown> {
+    return yield* (await call(sealed, ...args)) as AsyncGenerator;
+  }
+  const entry =
+    captureNames.length === 0 ? (...args: unknown[]) => run({}, ...args) : data.generator ? iterate : call;
+  registry.set(id, registerServerReference(entry, id, null));
+}

@@ -1,0 +1,59 @@
+import { REDIRECT_DIGEST } from '../protocol.js';
+import { scopes, type RequestState } from './scope.js';
+
+function current(caller: string): RequestState {
+  const scope = scopes.getStore();
+  if (scope?.sharedCache) {
+    throw new Error(
+      `flightpack: ${caller}() cannot be used inside "use cache", since other users get the result too. Call it outside and pass the value as an argument, or write "use cache: request".`,
+    );
+  }
+  if (!scope?.request)
+    throw new Error(
+      `flightpack: ${caller}() only works in a server component or server function that renderRequest is running.`,
+    );
+  return scope.request;
+}
+
+/** The request that is being answered, without its body. */
+export function getRequest(): Request {
+  return current('getRequest').request();
+}
+
+/** Headers to add to the response. Changes count until the shell is sent. */
+export function getResponseHeaders(): Headers {
+  return (current('getResponseHeaders').headers ??= new Headers());
+}
+
+/** Sets the response's status. It counts until the shell is sent. */
+export function setStatus(status: number): void {
+  if (!Number.isInteger(status) || status < 200 || status > 599)
+    throw new RangeError(`flightpack: setStatus() takes a whole number from 200 to 599, not ${status}.`);
+  current('setStatus').status = status;
+}
+
+export class Redirect extends Error {
+  readonly digest: string;
+
+  constructor(
+    readonly location: string,
+    readonly status: number,
+  ) {
+    super('redirect() works by throwing this. If you catch it, throw it again.');
+    this.digest = REDIRECT_DIGEST + location;
+  }
+}
+
+/** Stops the component or action, and sends the browser to `url`. After a form post the status is always 303. */
+export function redirect(url: string | URL, status: 301 | 302 | 303 | 307 | 308 = 307): never {
+  if (![301, 302, 303, 307, 308].includes(status))
+    throw new RangeError(`flightpack: redirect() takes the status 301, 302, 303, 307 or 308, not ${status}.`);
+  const base = new URL(scopes.getStore()?.request?.url ?? 'http://localhost');
+  const target = new URL(url, base);
+  if (!/^https?:$/.test(target.protocol))
+    throw new TypeError(`flightpack: redirect() only goes to http and https URLs, not to ${target.protocol}`);
+  // Behind a proxy the origin seen here may not be the public one. Two leading slashes would name a host.
+  const isLocal = target.origin === base.origin && !/^\s*https?:/i.test(String(url));
+  const path = target.href.slice(target.origin.length);
+  throw new Redirect(isLocal ? (path.startsWith('//') ? `/.${path}` : path) : target.href, status);
+}

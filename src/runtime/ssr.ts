@@ -1,0 +1,1 @@
+export { createFromReadableStream, getBootstrapAssets, type BootstrapAssets } from './ssr/flight-client.js';

@@ -1,0 +1,2 @@
+// Takes the place of the bridges in a build with `ssr: false`.
+export const renderHtml = undefined;

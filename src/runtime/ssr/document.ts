@@ -1,0 +1,32 @@
+import { createElement, use, type ReactElement, type ReactNode } from 'react';
+import type { RenderToReadableStreamOptions } from 'react-dom/server';
+import type { HtmlOptions } from '../http/exchange.js';
+import type { Payload } from '../protocol.js';
+import { getBootstrapAssets } from './flight-client.js';
+
+/** React only puts links to chunks and styles in the HTML if it meets them inside the render, so `read` runs there. */
+export function documentOf(read: () => PromiseLike<Payload>): ReactElement {
+  let payload: PromiseLike<Payload> | undefined;
+  const Document = (): ReactNode => use((payload ??= read())).root;
+  return createElement(Document);
+}
+
+export function reactOptions({
+  entry,
+  nonce,
+  formState,
+  waitForAll,
+  onError,
+}: HtmlOptions): Omit<RenderToReadableStreamOptions, 'onHeaders'> {
+  const { bootstrapScripts, bootstrapModules } =
+    entry === null ? { bootstrapScripts: [], bootstrapModules: [] } : getBootstrapAssets(entry);
+  // React sends a large boundary separately even when it is ready, and only a script can put it in place.
+  return {
+    bootstrapScripts,
+    bootstrapModules,
+    nonce,
+    formState,
+    onError,
+    ...(waitForAll && { progressiveChunkSize: Infinity }),
+  };
+}

@@ -1,0 +1,45 @@
+import { renderToPipeableStream } from 'react-dom/server';
+import { createFromNodeStream } from 'react-server-dom-webpack/client';
+import { AsyncLocalStorage } from '../async-storage.js';
+import type { HtmlOptions, HtmlRender } from '../http/exchange.js';
+import { pipeInto, type Sink } from '../http/flows.js';
+import type { Payload } from '../protocol.js';
+import { documentOf, reactOptions } from './document.js';
+import { consumerManifest } from './flight-client.js';
+
+type Event = [name: 'data' | 'end' | 'error', value?: unknown];
+
+export function renderHtml(options: HtmlOptions, sink: Sink): HtmlRender {
+  const early: Event[] = [];
+  let emit = (event: Event): unknown => early.push(event);
+  const page = documentOf(() => {
+    // All that React needs of a Node stream is `on`. Its listeners have to run in this render's async context.
+    const listeners: Record<string, (value: unknown) => void> = {};
+    const stream = { on: (name: string, listener: (value: unknown) => void) => (listeners[name] = listener) };
+    const payload = createFromNodeStream<Payload>(stream, consumerManifest, { nonce: options.nonce });
+    emit = AsyncLocalStorage.bind(([name, value]: Event) => listeners[name]?.(value));
+    early.splice(0).forEach(emit);
+    return payload;
+  });
+
+  let resume: (() => void) | undefined;
+  let hasFailed = false;
+  const render = renderToPipeableStream(page, {
+    ...reactOptions(options),
+    [options.waitForAll ? 'onAllReady' : 'onShellReady']: () =>
+      void (hasFailed || (resume = pipeInto(render, sink))),
+    onShellError(error) {
+      hasFailed = true;
+      sink.fail(error);
+    },
+  });
+  return {
+    input: {
+      write: (bytes) => (emit(['data', bytes]), true),
+      end: () => void emit(['end']),
+      fail: (error) => void emit(['error', error]),
+    },
+    resume: () => resume?.(),
+    abort: render.abort,
+  };
+}

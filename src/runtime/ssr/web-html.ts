@@ -1,0 +1,30 @@
+import '../async-storage.js';
+import { renderToReadableStream } from 'react-dom/server';
+import { openStream } from '../bytes.js';
+import type { HtmlOptions, HtmlRender } from '../http/exchange.js';
+import { readInto, type Sink } from '../http/flows.js';
+import { documentOf, reactOptions } from './document.js';
+import { createFromReadableStream } from './flight-client.js';
+
+export function renderHtml(options: HtmlOptions, sink: Sink): HtmlRender {
+  const [payload, input] = openStream();
+  const controller = new AbortController();
+  let resume: (() => void) | undefined;
+  const page = documentOf(() => createFromReadableStream(payload, { nonce: options.nonce }));
+  renderToReadableStream(page, { ...reactOptions(options), signal: controller.signal })
+    .then(async (stream) => {
+      if (options.waitForAll) await stream.allReady;
+      else stream.allReady.catch(() => {});
+      resume = readInto(stream, sink);
+    })
+    .catch(sink.fail);
+  return {
+    input: {
+      write: (bytes) => (input.enqueue(bytes), true),
+      end: () => input.close(),
+      fail: (error) => input.error(error),
+    },
+    resume: () => resume?.(),
+    abort: (reason) => controller.abort(reason),
+  };
+}

@@ -1,0 +1,78 @@
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { withHost } from '../host/host-storage.js';
+import type { NodeHandler } from '../host/node-handler.js';
+import type { Host, PageAssets } from '../runtime/host.js';
+
+export interface RenderedPage {
+  html: string;
+  flight: Buffer;
+  assets: PageAssets;
+}
+
+export interface PageRenderer {
+  render(path: string, inlinesStyles: boolean, timeout: number): Promise<RenderedPage>;
+  close(): void;
+}
+
+const JOB_HEADER = 'x-flightpack-job';
+
+/** Handlers expect real requests, so they get them from a server on the loopback address that only knows our jobs. */
+export async function startRenderer(handler: NodeHandler): Promise<PageRenderer> {
+  const jobs = new Map<unknown, Host>();
+  const server = createServer(async (req, res) => {
+    const host = jobs.get(req.headers[JOB_HEADER]);
+    const giveUp = (error?: unknown): void => {
+      if (error) host?.onError(error);
+      if (!res.headersSent) res.writeHead(error ? 500 : 404);
+      res.end();
+    };
+    if (!host) return giveUp();
+    // The port is different every time, and must not get into a page.
+    req.headers.host = 'localhost';
+    delete req.headers[JOB_HEADER];
+    await withHost(host, async () => handler(req, res, giveUp)).catch(giveUp);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const { port } = server.address() as AddressInfo;
+
+  async function render(path: string, inlinesStyles: boolean, timeout: number): Promise<RenderedPage> {
+    const job = randomUUID();
+    const errors: unknown[] = [];
+    const chunks: Uint8Array[] = [];
+    let assets: PageAssets | undefined;
+    jobs.set(job, {
+      onError: (error) => errors.push(error),
+      prerender: {
+        inlinesStyles,
+        onPayload: (bytes) => chunks.push(bytes),
+        onEnd: (given) => (assets = given),
+      },
+    });
+    try {
+      const response = await fetch(`http://127.0.0.1:${port}${path}`, {
+        headers: { [JOB_HEADER]: job, accept: 'text/html' },
+        redirect: 'manual',
+        signal: AbortSignal.timeout(timeout),
+      });
+      const html = await response.text();
+      if (errors.length > 0) throw errors[0];
+      const { status, headers } = response;
+      const isNotFoundPage = status === 404 && /\/404(\.html|\/)?$/.test(path);
+      if (status !== 200 && !isNotFoundPage)
+        throw new Error(
+          `It answered ${status}${headers.has('location') ? `, to ${headers.get('location')}` : ''}.`,
+        );
+      if (!assets)
+        throw new Error(
+          'It was not answered by renderRequest. Pass a handler that does not serve the output folder.',
+        );
+      return { html, flight: Buffer.concat(chunks), assets };
+    } finally {
+      jobs.delete(job);
+    }
+  }
+  return { render, close: () => server.close().closeAllConnections() };
+}

@@ -1,0 +1,120 @@
+import { contains, isFunction, quote, type FunctionNode, type Range } from './ast.js';
+import type { DirectiveDefinition, FunctionContext, ModuleContext } from './define-directive.js';
+import { dropUnused } from './drop-unused.js';
+import type { ModuleExports } from './exports.js';
+import type { FoundDirective } from './find-directives.js';
+import { ownName, qualifiedNames } from './function-names.js';
+import { hoistFunctions, type HoistRequest } from './hoist.js';
+import { exportsLeadingTo } from './server-module.js';
+import type { SourceModule } from './source-module.js';
+
+type SharedContext = Pick<ModuleContext, 'environment' | 'directive' | 'path' | 'addImport' | 'error'>;
+
+/** Runs the handler of each directive, built in or the user's, and carries out what they ask for. */
+export function applyDirectives(
+  module: SourceModule,
+  found: FoundDirective[],
+  definitions: DirectiveDefinition[],
+  exports: ModuleExports,
+): void {
+  const { editor, facts } = module;
+  const marked = found.flatMap(({ owner }) => owner ?? []);
+  const unmarkedExports = [...new Set(exports.named.map(({ value }) => value).filter(isFunction))].filter(
+    (fn) => !marked.includes(fn),
+  );
+  const names = qualifiedNames(module, [...new Set([...marked, ...unmarkedExports])]);
+  const hoists: (HoistRequest & { isServerFunction: boolean })[] = [];
+  const replaced: Range[] = [];
+  const taken = new Set<FunctionNode>();
+
+  const shared = ({ name, variant, params }: FoundDirective, at: Range): SharedContext => ({
+    environment: module.options.environment,
+    directive: { name, variant, params },
+    path: module.options.path,
+    addImport: (from, imported) => module.import(imported, from),
+    error: (cause, cure) => module.fail(at, cause, cure),
+  });
+  const functionContext = (directive: FoundDirective, fn: FunctionNode): FunctionContext => {
+    const context = shared(directive, directive.owner ? directive.statement : fn);
+    // The directive's name keeps these ids apart from those of the module's exports.
+    const id = module.ids.serverFunction(`${directive.name}/${names.get(fn)}`);
+    const take = (): void => {
+      if (taken.has(fn))
+        context.error(
+          'Two directives cannot both take over one function.',
+          'Split it into two functions, one calling the other.',
+        );
+      taken.add(fn);
+    };
+    return {
+      ...context,
+      id,
+      name: ownName(module, fn),
+      async: fn.async,
+      generator: fn.generator,
+      wrap(wrapper) {
+        take();
+        if (directive.owner) editor.replace(directive.statement, '');
+        hoists.push({
+          fn,
+          id,
+          wrapper,
+          directive: quote(`use ${directive.name}`),
+          isServerFunction: directive.name === 'server',
+        });
+      },
+      replaceBody(code) {
+        take();
+        const parent = module.parents.get(fn)!;
+        const isMethod =
+          parent.type === 'MethodDefinition' ||
+          (parent.type === 'Property' && (parent.method || parent.kind !== 'init'));
+        const async = fn.async ? 'async ' : '';
+        const head =
+          fn.type === 'ArrowFunctionExpression'
+            ? `${async}(...args) =>`
+            : isMethod
+              ? '(...args)'
+              : `${async}function${fn.generator ? '*' : ''} ${fn.id?.name ?? ''}(...args)`;
+        editor.replace(fn, `${head} {\n${code}\n}`);
+        replaced.push(fn);
+      },
+    };
+  };
+
+  for (const directive of found) {
+    const { name, owner, statement } = directive;
+    const definition = definitions.find((candidate) => candidate.name === name);
+    if (!definition || replaced.some((range) => range !== owner && contains(range, statement))) continue;
+    if (owner && definition.function) {
+      definition.function(functionContext(directive, owner));
+    } else if (!owner && definition.module) {
+      definition.module({
+        ...shared(directive, statement),
+        exportedFunctions: unmarkedExports.map((fn) => functionContext(directive, fn)),
+        prepend: (code) => void editor.header.push(`${code}\n;`),
+        append: (code) => void editor.footer.push(`${code}\n;`),
+      });
+    } else {
+      const [here, there] = owner ? ['function', 'file'] : ['file', 'function'];
+      module.fail(
+        statement,
+        `"use ${name}" cannot be used on a ${here}.`,
+        `Move it to the top of a ${there}.`,
+      );
+    }
+  }
+
+  if (replaced.length > 0) {
+    module.hidesSource = true;
+    dropUnused(module, replaced);
+  }
+  const captureNames = hoistFunctions(module, hoists);
+  hoists.forEach(({ fn, id, isServerFunction }, index) => {
+    if (!isServerFunction) return;
+    const local = exports.named.find(({ value }) => value === fn)?.local;
+    const exportedAs = local && exportsLeadingTo(module, exports, local);
+    (facts.serverFunctions ??= []).push({ id, name: names.get(fn)!, ...(exportedAs && { exportedAs }) });
+    if (captureNames[index]!.length > 0) facts.hasCaptures = true;
+  });
+}

@@ -1,0 +1,117 @@
+import type {
+  AnyNode,
+  ArrowFunctionExpression,
+  FunctionDeclaration,
+  AnonymousFunctionDeclaration,
+  FunctionExpression,
+  Identifier,
+  Literal,
+  Pattern,
+  Program,
+} from 'acorn';
+import { analyze, type ScopeManager } from 'eslint-scope';
+
+export type FunctionNode =
+  FunctionDeclaration | AnonymousFunctionDeclaration | FunctionExpression | ArrowFunctionExpression;
+
+export interface Range {
+  start: number;
+  end: number;
+}
+
+export const quote = (value: unknown): string => JSON.stringify(value);
+
+export const contains = (outer: Range, inner: Range): boolean =>
+  outer.start <= inner.start && inner.end <= outer.end;
+
+export function isFunction(node: AnyNode | null | undefined): node is FunctionNode {
+  return (
+    node?.type === 'FunctionDeclaration' ||
+    node?.type === 'FunctionExpression' ||
+    node?.type === 'ArrowFunctionExpression'
+  );
+}
+
+export const nameOf = (node: Identifier | Literal): string =>
+  node.type === 'Identifier' ? node.name : String(node.value);
+
+/** The key of a member access, property or class member, if it is known without running the code. */
+export function staticKey(node: AnyNode): string | undefined {
+  if (!('computed' in node)) return undefined;
+  const key = node.type === 'MemberExpression' ? node.property : node.key;
+  if (key.type === 'Literal') return String(key.value);
+  return key.type === 'Identifier' && !node.computed ? key.name : undefined;
+}
+
+/** Spells an export name. Only those that need quotes get them, since older parsers refuse quotes. */
+export const exportSpelling = (name: string): string =>
+  /^[A-Za-z_$][\w$]*$/.test(name) ? name : quote(name);
+
+export function boundNames(pattern: Pattern | null): Identifier[] {
+  switch (pattern?.type) {
+    case 'Identifier':
+      return [pattern];
+    case 'ObjectPattern':
+      return pattern.properties.flatMap((part) => boundNames(part.type === 'Property' ? part.value : part));
+    case 'ArrayPattern':
+      return pattern.elements.flatMap(boundNames);
+    case 'RestElement':
+      return boundNames(pattern.argument);
+    case 'AssignmentPattern':
+      return boundNames(pattern.left);
+    default:
+      return [];
+  }
+}
+
+const isNode = (value: unknown): value is AnyNode =>
+  typeof value === 'object' && value !== null && 'type' in value;
+
+/** Every node with its parent, in source order, names and keys included. */
+export function indexParents(program: Program): Map<AnyNode, AnyNode> {
+  const parents = new Map<AnyNode, AnyNode>();
+  const visit = (parent: AnyNode): void => {
+    for (const value of Object.values(parent)) {
+      for (const child of Array.isArray(value) ? value : [value]) {
+        if (!isNode(child)) continue;
+        parents.set(child, parent);
+        visit(child);
+      }
+    }
+  };
+  visit(program);
+  return parents;
+}
+
+/** The part of eslint-scope's result that the transforms read, typed with acorn's nodes. */
+export interface Variable {
+  name: string;
+  scope: Scope;
+  defs: { type: string; node: AnyNode; name: Identifier }[];
+  references: Reference[];
+}
+
+export interface Reference {
+  identifier: Identifier;
+  resolved: Variable | null;
+  init?: boolean;
+  isWrite(): boolean;
+}
+
+export interface Scope {
+  type: string;
+  block: AnyNode;
+  variables: Variable[];
+  through: Reference[];
+}
+
+export interface Scopes {
+  acquire(node: AnyNode, inner: boolean): Scope;
+  getDeclaredVariables(node: AnyNode): Variable[];
+}
+
+export function analyzeScopes(program: Program): Scopes {
+  const tree = program as unknown as Parameters<typeof analyze>[0];
+  const manager: ScopeManager = analyze(tree, { ecmaVersion: 2022, sourceType: 'module', ignoreEval: true });
+  return manager as unknown as Scopes;
+}

@@ -1,0 +1,32 @@
+import type { Ids } from '../manifests/ids.js';
+import { exportSpelling, quote } from './ast.js';
+import type { ModuleExports, StarExport } from './exports.js';
+
+/** A `"use client"` or `"use server"` module as the other side of the boundary sees it. */
+export interface Boundary {
+  exports: ModuleExports;
+  ids: Ids;
+  /** A request for the star's target that is compiled under the same directive. */
+  starRequest(star: StarExport): string;
+}
+
+export function starStatement(star: StarExport, boundary: Boundary): string {
+  return `export * ${star.name === undefined ? '' : `as ${exportSpelling(star.name)} `}from ${quote(boundary.starRequest(star))};`;
+}
+
+/** A module that exports one side-effect-free call per name, so that bundlers can drop the unused ones. */
+export function standInModule(
+  imports: string[],
+  calls: [name: string, call: string][],
+  boundary: Boundary,
+): string {
+  return [
+    ...imports,
+    ...calls.map(
+      ([name, call], index) =>
+        `const r${index} = /*#__PURE__*/ ${call};\nexport { r${index} as ${exportSpelling(name)} };`,
+    ),
+    ...boundary.exports.stars.map((star) => starStatement(star, boundary)),
+    '',
+  ].join('\n');
+}

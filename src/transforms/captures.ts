@@ -1,0 +1,119 @@
+import type { AnyNode, Identifier } from 'acorn';
+import { contains, isFunction, quote, staticKey, type FunctionNode, type Variable } from './ast.js';
+import type { SourceModule } from './source-module.js';
+
+/** For each variable of an enclosing scope, the property paths that are read. An empty path reads all of it. */
+export type Captures = Map<Variable, string[][]>;
+
+function isWritten(node: AnyNode, parent: AnyNode, grandparent: AnyNode | undefined): boolean {
+  return (
+    ('left' in parent && parent.left === node && !/^(Binary|Logical)/.test(parent.type)) ||
+    (parent.type === 'UnaryExpression' && parent.operator === 'delete') ||
+    /^(UpdateExpression|ArrayPattern|RestElement)$/.test(parent.type) ||
+    (parent.type === 'Property' && parent.value === node && grandparent?.type === 'ObjectPattern')
+  );
+}
+
+function pathsRead(module: SourceModule, identifier: Identifier): string[][] {
+  const path: string[] = [];
+  const chain = [identifier, ...module.ancestors(identifier)].filter(
+    ({ type }) => type !== 'ChainExpression',
+  );
+  const keyOf = (node: AnyNode): string | undefined =>
+    staticKey(node) === '__proto__' ? undefined : staticKey(node);
+  let depth = 0;
+  for (; ; depth++) {
+    const parent = chain[depth + 1]!;
+    const key =
+      parent.type === 'MemberExpression' &&
+      parent.object.start <= identifier.start &&
+      identifier.end <= parent.object.end
+        ? keyOf(parent)
+        : undefined;
+    if (key === undefined) break;
+    path.push(key);
+  }
+  const [node, parent] = [chain[depth]!, chain[depth + 1]!];
+  const called =
+    (parent.type === 'CallExpression' && contains(parent.callee, node)) ||
+    (parent.type === 'TaggedTemplateExpression' && contains(parent.tag, node));
+  // A method needs its receiver, and a write needs the object written to.
+  if (called || isWritten(node, parent, chain[depth + 2])) return [path.slice(0, -1)];
+  if (parent.type === 'VariableDeclarator' && parent.id.type === 'ObjectPattern') {
+    const keys = parent.id.properties.map(keyOf);
+    if (keys.length > 0 && keys.every((key) => key !== undefined)) return keys.map((key) => [...path, key]);
+  }
+  return [path];
+}
+
+/** JSX compiled for development passes `this` along as a debugging aid that React ignores. */
+function isJsxSelf(node: AnyNode, parent: AnyNode): boolean {
+  return (parent.type === 'CallExpression' && parent.arguments[5] === node) || staticKey(parent) === '__self';
+}
+
+function checkMovable(module: SourceModule, fn: FunctionNode, directive: string): void {
+  const rebindsThis = (node: AnyNode): boolean =>
+    (isFunction(node) && node.type !== 'ArrowFunctionExpression') ||
+    node.type === 'PropertyDefinition' ||
+    node.type === 'StaticBlock';
+  for (const [node, parent] of module.parents) {
+    if (!contains(fn, node)) continue;
+    const isArguments =
+      node.type === 'Identifier' &&
+      node.name === 'arguments' &&
+      (staticKey(parent) !== 'arguments' || ('object' in parent && parent.object === node));
+    const word = isArguments
+      ? 'arguments'
+      : node.type === 'Super'
+        ? 'super'
+        : node.type === 'ThisExpression' && !isJsxSelf(node, parent)
+          ? 'this'
+          : undefined;
+    if (
+      !word ||
+      module.ancestors(node).some((outer) => outer !== fn && contains(fn, outer) && rebindsThis(outer))
+    )
+      continue;
+    module.fail(
+      node,
+      `\`${word}\` cannot be used in a ${directive} function, which runs apart from the code around it.`,
+      isArguments
+        ? 'Use a rest parameter: `(...args)`.'
+        : 'Copy the values that you need to variables outside the function, and use those.',
+    );
+  }
+}
+
+/** What a function needs from the scopes between it and the module. Fails if it cannot be moved out of them. */
+export function findCaptures(module: SourceModule, fn: FunctionNode, directive: string): Captures {
+  checkMovable(module, fn, directive);
+  const captures: Captures = new Map();
+  for (const reference of module.scopes.acquire(fn, true).through) {
+    const { identifier, resolved } = reference;
+    if (!resolved || resolved.scope.type === 'module') continue;
+    if (reference.isWrite()) {
+      module.fail(
+        identifier,
+        `A ${directive} function cannot assign to \`${identifier.name}\`, since it gets a copy of that variable.`,
+        'Return the new value, or keep it in a module-level variable or a database.',
+      );
+    }
+    captures.set(resolved, [...(captures.get(resolved) ?? []), ...pathsRead(module, identifier)]);
+  }
+  return captures;
+}
+
+function pruned(value: string, paths: string[][]): string {
+  if (paths.some((path) => path.length === 0)) return value;
+  const keys = [...new Set(paths.map(([key]) => key!))];
+  const fields = keys.map((key) => {
+    const below = paths.filter((path) => path[0] === key).map((path) => path.slice(1));
+    return `${quote(key)}: ${pruned(`${value}[${quote(key)}]`, below)}`;
+  });
+  return `(${value} == null ? ${value} : { ${fields.join(', ')} })`;
+}
+
+/** An object of the captured variables, each cut down to what is read, so that the function's body needs no change. */
+export function capturesExpression(captures: Captures): string {
+  return `{ ${[...captures].map(([{ name }, paths]) => `${name}: ${pruned(name, paths)}`).join(', ')} }`;
+}

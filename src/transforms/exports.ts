@@ -1,0 +1,129 @@
+import type { AnyNode } from 'acorn';
+import { simple } from 'acorn-walk';
+import { boundNames, nameOf, staticKey } from './ast.js';
+import type { SourceModule } from './source-module.js';
+
+export interface NamedExport {
+  name: string;
+  node: AnyNode;
+  /** The binding in this module, if there is one. */
+  local?: string;
+  /** What it is declared as, where the source shows that. */
+  value?: AnyNode | undefined;
+  /** Set for a re-export. */
+  from?: { source: string; imported: string };
+}
+
+/** `export * from`, or with a name, `export * as name from`. */
+export interface StarExport {
+  source: string;
+  node: AnyNode;
+  name?: string;
+}
+
+export interface ModuleExports {
+  named: NamedExport[];
+  stars: StarExport[];
+}
+
+export function readExports(module: SourceModule): ModuleExports {
+  return module.isCommonJs ? readCommonJsExports(module) : readEsExports(module);
+}
+
+function readEsExports({ program }: SourceModule): ModuleExports {
+  const values = new Map<string, AnyNode>();
+  const namespaces = new Map<string, string>();
+  for (const statement of program.body) {
+    const node = 'declaration' in statement ? statement.declaration : statement;
+    if (node?.type === 'VariableDeclaration') {
+      for (const { id, init } of node.declarations)
+        if (id.type === 'Identifier' && init) values.set(id.name, init);
+    } else if ((node?.type === 'FunctionDeclaration' || node?.type === 'ClassDeclaration') && node.id) {
+      values.set(node.id.name, node);
+    } else if (node?.type === 'ImportDeclaration') {
+      for (const { type, local } of node.specifiers)
+        if (type === 'ImportNamespaceSpecifier') namespaces.set(local.name, String(node.source.value));
+    }
+  }
+
+  const named: NamedExport[] = [];
+  const stars: StarExport[] = [];
+  const addLocal = (name: string, local: string, node: AnyNode): void => {
+    const source = namespaces.get(local);
+    if (source) stars.push({ name, source, node });
+    else named.push({ name, local, node, value: values.get(local) });
+  };
+  for (const node of program.body) {
+    if (node.type === 'ExportAllDeclaration') {
+      stars.push({
+        node,
+        source: String(node.source.value),
+        ...(node.exported && { name: nameOf(node.exported) }),
+      });
+    } else if (node.type === 'ExportDefaultDeclaration') {
+      const { declaration } = node;
+      if (declaration.type === 'Identifier') addLocal('default', declaration.name, node);
+      else if (declaration.type === 'FunctionDeclaration' && declaration.id)
+        addLocal('default', declaration.id.name, node);
+      else named.push({ name: 'default', node, value: declaration });
+    } else if (node.type === 'ExportNamedDeclaration') {
+      const { declaration, source } = node;
+      const declared =
+        declaration?.type === 'VariableDeclaration'
+          ? declaration.declarations.flatMap(({ id }) => boundNames(id))
+          : declaration
+            ? [declaration.id]
+            : [];
+      for (const id of declared) addLocal(id.name, id.name, id);
+      for (const specifier of node.specifiers) {
+        const [name, local] = [nameOf(specifier.exported), nameOf(specifier.local)];
+        if (source)
+          named.push({ name, node: specifier, from: { source: String(source.value), imported: local } });
+        else addLocal(name, local, specifier);
+      }
+    }
+  }
+  return { named, stars };
+}
+
+const isIdentifier = (node: AnyNode | undefined, name: string): boolean =>
+  node?.type === 'Identifier' && node.name === name;
+const isModuleExports = (node: AnyNode | undefined): boolean =>
+  node?.type === 'MemberExpression' && isIdentifier(node.object, 'module') && staticKey(node) === 'exports';
+const isExportsObject = (node: AnyNode | undefined): boolean =>
+  isIdentifier(node, 'exports') || isModuleExports(node);
+
+/** The names that hand-written code and the common compilers assign. Only running the module would show all. */
+function readCommonJsExports({ program }: SourceModule): ModuleExports {
+  const named = new Map<string, NamedExport>();
+  const add = (name: string | undefined, node: AnyNode): void => {
+    if (name !== undefined && name !== '__esModule') named.set(name, { name, node });
+  };
+  const addKeys = (object: AnyNode | undefined): void => {
+    if (object?.type === 'ObjectExpression')
+      for (const property of object.properties) add(staticKey(property), property);
+  };
+  // esbuild fills a local object with getters, then assigns a copy of it to module.exports.
+  const gettersOf = new Map<string, AnyNode | undefined>();
+  const copied: string[] = [];
+  simple(program, {
+    AssignmentExpression({ left, right }) {
+      if (left.type === 'MemberExpression' && isExportsObject(left.object)) add(staticKey(left), left);
+      if (!isModuleExports(left)) return;
+      addKeys(right);
+      if (right.type.includes('Function')) add('default', right);
+      if (right.type === 'CallExpression' && right.arguments[0]?.type === 'Identifier')
+        copied.push(right.arguments[0].name);
+    },
+    CallExpression({ arguments: [target, second] }) {
+      if (isExportsObject(target)) {
+        if (second?.type === 'Literal') add(String(second.value), second);
+        addKeys(second);
+      } else if (target?.type === 'Identifier' && !gettersOf.has(target.name)) {
+        gettersOf.set(target.name, second);
+      }
+    },
+  });
+  for (const name of copied) addKeys(gettersOf.get(name));
+  return { named: [...named.values()], stars: [] };
+}

@@ -1,0 +1,181 @@
+import type { AnyNode } from 'acorn';
+import { isFunction, quote, type FunctionNode, type Variable } from './ast.js';
+import { capturesExpression, findCaptures, type Captures } from './captures.js';
+import type { Wrapper } from './define-directive.js';
+import { isDirective } from './find-directives.js';
+import { ownName } from './function-names.js';
+import type { Piece } from './source-editor.js';
+import type { SourceModule } from './source-module.js';
+
+export interface HoistRequest {
+  fn: FunctionNode;
+  id: string;
+  /** As it is written, for error messages. */
+  directive: string;
+  wrapper: Wrapper;
+}
+
+interface Hoisted extends HoistRequest {
+  local: string;
+  /** The variables that hold this function and nothing else. */
+  bindings: Variable[];
+  captures: Captures;
+}
+
+function bindingsOf(module: SourceModule, fn: FunctionNode): Variable[] {
+  const parent = module.parents.get(fn)!;
+  const declared = [
+    fn,
+    ...(parent.type === 'VariableDeclarator' && parent.id.type === 'Identifier' ? [parent] : []),
+  ];
+  return declared
+    .flatMap((node) => module.scopes.getDeclaredVariables(node))
+    .filter(
+      ({ defs, references }) =>
+        defs[0]?.type !== 'Parameter' &&
+        references.every((reference) => reference.init || !reference.isWrite()),
+    );
+}
+
+/** The functions of one scope that lead back to `start` through their captures. They cannot be sent inside each other. */
+function cycleOf(start: Hoisted, all: Hoisted[]): Hoisted[] {
+  const reach = (from: Hoisted): Set<Hoisted> => {
+    const found = new Set([from]);
+    for (const { captures } of found) {
+      for (const other of all)
+        if (
+          other.bindings.some(
+            (variable) =>
+              captures.has(variable) && from.bindings.some(({ scope }) => scope === variable.scope),
+          )
+        )
+          found.add(other);
+    }
+    return found;
+  };
+  return [...reach(start)].filter((other) => reach(other).has(start));
+}
+
+/** Puts `value` where the function was, in a form that is valid there. */
+function replaceFunction(module: SourceModule, { fn, directive }: Hoisted, value: string): void {
+  const { editor, code } = module;
+  const parent = module.parents.get(fn)!;
+  if (
+    parent.type === 'MethodDefinition' ||
+    (parent.type === 'Property' && (parent.method || parent.kind !== 'init'))
+  ) {
+    const inClass = parent.type === 'MethodDefinition';
+    if (!/^(method|init)$/.test(parent.kind) || (inClass && !parent.static)) {
+      module.fail(
+        parent,
+        `${directive} cannot be used in an instance method, accessor or constructor.`,
+        'Use a static method or a plain function.',
+      );
+    }
+    const keyText = code.slice(parent.key.start, parent.key.end);
+    const key = parent.computed ? `[${keyText}]` : keyText;
+    return editor.replace(parent, inClass ? `static ${key} = ${value};` : `${key}: ${value}`);
+  }
+  if (fn.type !== 'FunctionDeclaration') return editor.replace(fn, value);
+  if (!fn.id) return editor.replace(fn, `${value};`);
+
+  // A declaration can be used above its line, so its replacement goes to the top of the block.
+  const { name } = fn.id;
+  const exported = parent.type.startsWith('Export');
+  editor.replace(
+    exported ? parent : fn,
+    exported ? `export { ${name}${parent.type === 'ExportDefaultDeclaration' ? ' as default' : ''} };` : ';',
+  );
+  if (exported || parent.type === 'Program') return void editor.header.push(`var ${name} = ${value};`);
+  const siblings: AnyNode[] =
+    parent.type === 'SwitchCase'
+      ? parent.consequent
+      : parent.type === 'BlockStatement' || parent.type === 'StaticBlock'
+        ? parent.body
+        : [fn];
+  editor.wrap(
+    siblings.find((node) => !isDirective(node))!,
+    `;${isFunction(module.parents.get(parent)) ? 'var' : 'let'} ${name} = ${value};`,
+  );
+}
+
+/** The function as a nameless expression, so that its name inside it means the wrapped function. */
+function asExpression(fn: FunctionNode): Piece[] {
+  const { body } = fn;
+  if (fn.type === 'ArrowFunctionExpression')
+    return [
+      { start: fn.start, end: body.start },
+      { start: body.start, end: fn.end },
+    ];
+  const parameters: Piece[] =
+    fn.params.length > 0 ? [{ start: fn.params[0]!.start, end: fn.params.at(-1)!.end }] : [];
+  return [`${fn.async ? 'async ' : ''}function${fn.generator ? '*' : ''} (`, ...parameters, ') ', body];
+}
+
+/**
+ * Moves functions to the top level, where they can run without the call that created them.
+ *
+ *     function Page({ user }) {            function Page({ user }) {
+ *       async function save(text) {          var save = wrap(hoisted, { id, captures: () => ({ user: { id: user.id } }) });
+ *         'use server';                 →  }
+ *         await db.put(user.id, text);     function hoisted({ user }, ...args) {
+ *       }                                    return (async function (text) { await db.put(user.id, text); })(...args);
+ *     }                                    }
+ *
+ * Captures are read when they are needed, as a closure would read them. Returns their names for each function.
+ */
+export function hoistFunctions(module: SourceModule, requests: HoistRequest[]): string[][] {
+  const all = requests.map((request, index): Hoisted => ({
+    ...request,
+    local: `$$flightpack_fn${index}`,
+    bindings: bindingsOf(module, request.fn),
+    captures: findCaptures(module, request.fn, request.directive),
+  }));
+  const plans = all.map((hoisted) => {
+    // Functions that call each other, or one that calls itself, share their captures and are made again from them.
+    const cycle = cycleOf(hoisted, all);
+    const captures: Captures = new Map();
+    const remade = new Map<string, Hoisted>();
+    for (const [variable, paths] of cycle.flatMap((member) => [...member.captures])) {
+      const member = cycle.find(({ bindings }) => bindings.includes(variable));
+      if (member) remade.set(variable.name, member);
+      else captures.set(variable, [...(captures.get(variable) ?? []), ...paths]);
+    }
+    return { hoisted, captures, remade };
+  });
+
+  const describe = ({ id, fn, wrapper }: Hoisted): string =>
+    `id: ${quote(id)}, name: ${quote(ownName(module, fn) ?? 'anonymous')}, data: ${quote(wrapper.data)}`;
+  const wrapped = (hoisted: Hoisted, captures: string | undefined): string => {
+    const { from, name } = hoisted.wrapper;
+    return `${module.import(name, from)}(${hoisted.local}, { ${describe(hoisted)}${captures ? `, captures: () => (${captures})` : ''} })`;
+  };
+  return plans.map(({ hoisted, captures, remade }) => {
+    const { fn, local, wrapper } = hoisted;
+    const names = [...captures.keys()].map(({ name }) => name);
+    const key = quote(ownName(module, fn) ?? 'anonymous');
+    if (wrapper.register) {
+      const register = module.import(wrapper.register, wrapper.from);
+      module.editor.header.push(
+        `${register}(${local}, { ${describe(hoisted)}, captureNames: ${quote(names)} });`,
+      );
+    }
+    replaceFunction(
+      module,
+      hoisted,
+      wrapped(hoisted, names.length > 0 ? capturesExpression(captures) : undefined),
+    );
+    module.editor.footer.push(
+      `function ${local}($$captures, ...$$args) {\nconst { ${names.join(', ')} } = $$captures;\n`,
+      ...[...remade].map(
+        ([name, member]) =>
+          `const ${name} = ${wrapped(member, names.length > 0 ? '$$captures' : undefined)};\n`,
+      ),
+      // The object only gives the function its name for stack traces.
+      `return (0, { [${key}]: `,
+      ...asExpression(fn),
+      ` }[${key}])(...$$args);\n}\n`,
+    );
+    return names;
+  });
+}

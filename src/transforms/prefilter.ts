@@ -1,0 +1,64 @@
+import { intendedBoundary } from './directive-syntax.js';
+import type { Environment } from './types.js';
+
+const STYLESHEET_EXTENSION = String.raw`\.(?:p?css|s[ac]ss|less|styl)`;
+export const STYLESHEET = new RegExp(`${STYLESHEET_EXTENSION}(\\?|$)`);
+
+/** What React leaves out under the `react-server` condition. */
+export const CLIENT_ONLY_APIS = [
+  'createContext',
+  'useActionState',
+  'useContext',
+  'useDeferredValue',
+  'useEffect',
+  'useEffectEvent',
+  'useFormState',
+  'useFormStatus',
+  'useImperativeHandle',
+  'useInsertionEffect',
+  'useLayoutEffect',
+  'useOptimistic',
+  'useReducer',
+  'useRef',
+  'useState',
+  'useSyncExternalStore',
+  'useTransition',
+];
+
+const QUOTE = '["\'`]';
+const anyCase = (word: string): string =>
+  word.replace(/[a-z]/g, (letter) => `[${letter}${letter.toUpperCase()}]`);
+const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+
+/** A short string that holds one of the pieces which a single typo in the directive would leave whole. */
+function resembling(pieces: string[]): string {
+  return `${QUOTE} ?[A-Za-z]{2,4}[\\s_-]{0,3}[A-Za-z]{0,5}(?:${pieces.map(anyCase).join('|')})[A-Za-z]{0,5}[\\s;]?${QUOTE}`;
+}
+
+export interface Prefilter {
+  /** Matches every file that `matches` accepts. Rspack runs it natively, which saves a call into JavaScript. */
+  coarse: RegExp;
+  hasDirective(code: string): boolean;
+  matches(code: string): boolean;
+}
+
+/** Decides from the text alone whether a file is worth parsing. */
+export function createPrefilter(environment: Environment, directiveNames: string[]): Prefilter {
+  const rsc = environment === 'rsc';
+  const names = [...directiveNames, ...(rsc ? ['client-entry', 'client'] : [])];
+  const named = new RegExp(`${QUOTE}use (?:${names.map(escapeRegExp).join('|')})\\s*(?:[:;]|${QUOTE})`);
+  // Outside the RSC layer a "use client" changes nothing, however it is spelled.
+  const similar = new RegExp(resembling(rsc ? ['se', 'er', 'cl', 'nt'] : ['se', 'er']), 'g');
+  const stylesheet = new RegExp(`${STYLESHEET_EXTENSION}(?:\\?[^"'\\n]*)?["']`);
+  const hookImport = new RegExp(
+    `\\b(?:${CLIENT_ONLY_APIS.join('|')})\\b[\\w$\\s,]*\\}\\s*from\\s*["']react(?:-dom)?["']`,
+  );
+  const others = rsc ? [stylesheet, hookImport] : [];
+  const hasDirective = (code: string): boolean =>
+    named.test(code) || (code.match(similar) ?? []).some((text) => intendedBoundary(text.slice(1, -1)));
+  return {
+    coarse: new RegExp([named, similar, ...others].map(({ source }) => source).join('|')),
+    hasDirective,
+    matches: (code) => hasDirective(code) || others.some((pattern) => pattern.test(code)),
+  };
+}

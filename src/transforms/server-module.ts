@@ -1,0 +1,132 @@
+import type { AnyNode } from 'acorn';
+import { exportSpelling, isFunction, quote, type FunctionNode } from './ast.js';
+import { standInModule, starStatement, type Boundary } from './boundary.js';
+import type { ModuleExports, NamedExport } from './exports.js';
+import type { SourceModule } from './source-module.js';
+
+const NEVER_FUNCTIONS = /^(Literal|TemplateLiteral|Class.*|(Object|Array|Binary|Unary)Expression)$/;
+const LOWERED_ASYNC =
+  /\breturn\s+(?:\(0,\s*)?[\w$.]*(?:__awaiter|__async|async_?to_?generator|\.apply\(this,\s*arguments\))/i;
+
+/** Libraries are often published with `async` compiled away. Such a function still returns a promise. */
+export function isAsync(module: SourceModule, node: FunctionNode): boolean {
+  const text = module.code.slice(node.body.start, node.body.end);
+  return node.async || LOWERED_ASYNC.test(node.expression ? `return ${text}` : text);
+}
+
+export const ASYNC_CURE = 'Declare it `async`. If it is, set your transpiler to target ES2018 or later.';
+
+function checkExports(module: SourceModule, { named }: ModuleExports): void {
+  for (const { name, node, value } of named) {
+    if (isFunction(value) && !isAsync(module, value))
+      module.fail(node, `The server function ${quote(name)} is not async.`, ASYNC_CURE);
+    if (value && NEVER_FUNCTIONS.test(value.type)) {
+      module.fail(
+        node,
+        `A "use server" file can only export async functions, and ${quote(name)} is not one.`,
+        'Move it to another file, or do not export it.',
+      );
+    }
+  }
+}
+
+/** The exports that lead to a top-level binding, or nothing if this module passes the value on by itself. */
+export function exportsLeadingTo(
+  module: SourceModule,
+  exports: ModuleExports,
+  local: string,
+): string[] | undefined {
+  const onlyCalledOrExported = (identifier: AnyNode): boolean => {
+    const parent = module.parents.get(identifier)!;
+    return (
+      parent.type.startsWith('Export') || (parent.type === 'CallExpression' && parent.callee === identifier)
+    );
+  };
+  const { references = [] } = module.topLevelVariables.find(({ name }) => name === local) ?? {};
+  if (
+    module.isCommonJs ||
+    !references.every(({ init, identifier }) => init || onlyCalledOrExported(identifier))
+  )
+    return undefined;
+  return exports.named.filter((candidate) => candidate.local === local).map(({ name }) => name);
+}
+
+/**
+ * Replaces a `"use server"` module in SSR and the browser.
+ *
+ *     'use server';                       import { serverReference } from 'runtime';
+ *     export async function save() {}  →  const r0 = serverReference('<id>', callServer);
+ *                                         export { r0 as save };
+ */
+export function serverStub(module: SourceModule, boundary: Boundary, callServerImportSource: string): string {
+  checkExports(module, boundary.exports);
+  const inBrowser = module.options.environment === 'client';
+  const functions = boundary.exports.named.map(({ name }) => ({
+    id: boundary.ids.serverFunction(name),
+    name,
+    exportedAs: [name],
+  }));
+  module.facts.serverModule = true;
+  module.facts.serverFunctions = functions;
+  return standInModule(
+    [
+      `import { serverReference } from ${quote(module.options.runtime)};`,
+      inBrowser ? `import { callServer } from ${quote(callServerImportSource)};` : '',
+    ],
+    functions.map(({ id, name }) => [
+      name,
+      `serverReference(${quote(id)}, ${inBrowser ? 'callServer' : quote(name)})`,
+    ]),
+    boundary,
+  );
+}
+
+/**
+ * Registers the exports of a `"use server"` module in the RSC layer.
+ *
+ *     'use server';                       export async function save() {}
+ *     export async function save() {}  →  registerExport(save, '<id>', 'save', 'actions.ts');
+ */
+export function registerServerModule(module: SourceModule, boundary: Boundary): void {
+  const { editor, facts } = module;
+  const { exports } = boundary;
+  checkExports(module, exports);
+  const valueOf = ({ name, node, local, from, value }: NamedExport): string => {
+    if (module.isCommonJs)
+      return name === 'default'
+        ? 'module.exports.default ?? module.exports'
+        : `module.exports[${quote(name)}]`;
+    if (from) return module.import(from.imported, from.source);
+    if (local) return local;
+    editor.replace(
+      {
+        start: node.start,
+        end: node.start + /^export\s+default/.exec(module.code.slice(node.start, value!.start))![0].length,
+      },
+      'const $$flightpack_default =',
+    );
+    editor.wrap(node, '', '; export default $$flightpack_default;');
+    return '$$flightpack_default';
+  };
+  facts.serverModule = true;
+  facts.serverFunctions ??= [];
+  for (const named of exports.named) {
+    const { name, local } = named;
+    const id = boundary.ids.serverFunction(name);
+    const passedOn = module.isCommonJs || (local && !exportsLeadingTo(module, exports, local));
+    facts.serverFunctions.push({ id, name, ...(!passedOn && { exportedAs: [name] }) });
+    editor.footer.push(
+      `${module.import('registerExport')}(${valueOf(named)}, ${quote(id)}, ${quote(name)}, ${quote(module.options.path)});\n`,
+    );
+  }
+  for (const star of exports.stars) {
+    if (star.node.type !== 'ExportAllDeclaration') {
+      module.fail(
+        star.node,
+        `A "use server" file can only export async functions, and ${quote(star.name)} is a namespace.`,
+        `Write \`export * as ${exportSpelling(star.name!)} from ${quote(star.source)}\`.`,
+      );
+    }
+    editor.replace(star.node, starStatement(star, boundary));
+  }
+}

@@ -1,0 +1,152 @@
+import {
+  LEAST_UPPER_BOUND,
+  originalPositionFor,
+  sourceContentFor,
+  TraceMap,
+} from '@jridgewell/trace-mapping';
+import { parse, type AnyNode, type Program } from 'acorn';
+import { idsOf, type Ids } from '../manifests/ids.js';
+import { analyzeScopes, exportSpelling, indexParents, quote, type Scopes, type Variable } from './ast.js';
+import { SourceEditor } from './source-editor.js';
+import { LINE_BREAK, positionAt, SourceError, type Position } from './source-error.js';
+import type { Environment, Facts, SourceMap } from './types.js';
+
+export interface ModuleOptions {
+  filename: string;
+  /** Root-relative, with forward slashes. */
+  path: string;
+  environment: Environment;
+  development: boolean;
+  /** The module that generated code imports its helpers from. */
+  runtime: string;
+  inputMap?: SourceMap | string | undefined;
+  /** The text as the user wrote it. Asked for only to report an error when there is no source map. */
+  readOriginal?: () => string | undefined;
+}
+
+/** One parsed module, with the edits and facts that the transforms gather for it. */
+export class SourceModule {
+  readonly program: Program;
+  readonly editor: SourceEditor;
+  readonly ids: Ids;
+  readonly facts: Facts = {};
+  /** Set once code is cut out that must not reach this bundle, so that its source map omits the text too. */
+  hidesSource = false;
+  readonly #imports = new Map<string, string>();
+  #parents?: Map<AnyNode, AnyNode>;
+  #scopes?: Scopes;
+  #commonJs?: boolean;
+
+  constructor(
+    readonly code: string,
+    readonly options: ModuleOptions,
+  ) {
+    this.editor = new SourceEditor(code);
+    this.ids = idsOf(options.path, options.development);
+    this.program = this.#parse();
+  }
+
+  get isDependency(): boolean {
+    return this.options.path.split('/').includes('node_modules');
+  }
+
+  get parents(): Map<AnyNode, AnyNode> {
+    return (this.#parents ??= indexParents(this.program));
+  }
+
+  get scopes(): Scopes {
+    return (this.#scopes ??= analyzeScopes(this.program));
+  }
+
+  get topLevelVariables(): Variable[] {
+    return this.scopes.acquire(this.program, true).variables;
+  }
+
+  get isCommonJs(): boolean {
+    return (this.#commonJs ??=
+      !this.program.body.some(({ type }) => /^(Import|Export)/.test(type)) &&
+      this.scopes
+        .acquire(this.program, true)
+        .through.some(({ identifier }) => /^(module|exports|require)$/.test(identifier.name)));
+  }
+
+  get inputMap(): TraceMap | undefined {
+    const { inputMap } = this.options;
+    const map = typeof inputMap === 'string' ? (JSON.parse(inputMap) as SourceMap) : inputMap;
+    return map?.mappings ? new TraceMap({ ...map, version: 3 }) : undefined;
+  }
+
+  /** From the parent outwards. */
+  ancestors(node: AnyNode): AnyNode[] {
+    const chain: AnyNode[] = [];
+    for (let parent = this.parents.get(node); parent; parent = this.parents.get(parent)) chain.push(parent);
+    return chain;
+  }
+
+  /** Adds an import and returns its local name. */
+  import(name: string, from = this.options.runtime): string {
+    const key = quote([name, from]);
+    let local = this.#imports.get(key);
+    if (!local) {
+      local = `$$flightpack_${this.#imports.size}`;
+      this.#imports.set(key, local);
+      const binding = name === '*' ? `* as ${local}` : `{ ${exportSpelling(name)} as ${local} }`;
+      const member = name === '*' ? '' : `[${quote(name)}]`;
+      this.editor.header.push(
+        this.isCommonJs
+          ? `var ${local} = require(${quote(from)})${member};`
+          : `import ${binding} from ${quote(from)};`,
+      );
+    }
+    return local;
+  }
+
+  fail({ start }: { start: number }, cause: string, cure: string): never {
+    const position = positionAt(this.code, start);
+    const [text, original] = this.#traced(position) ?? this.#searched(start) ?? [this.code, position];
+    throw new SourceError(this.options.path, text, original, cause, cure);
+  }
+
+  #traced(position: Position): [string, Position] | undefined {
+    const map = this.inputMap;
+    if (!map) return undefined;
+    let found = originalPositionFor(map, position);
+    if (found.source === null) found = originalPositionFor(map, { ...position, bias: LEAST_UPPER_BOUND });
+    if (found.source === null) return undefined;
+    const text = sourceContentFor(map, found.source) ?? this.options.readOriginal?.();
+    return text ? [text, found] : undefined;
+  }
+
+  /** With no source map: if this is the nth time that a word occurs, it is likely the nth time in the original. */
+  #searched(start: number): [string, Position] | undefined {
+    const original = this.options.readOriginal?.();
+    if (!original || original === this.code) return undefined;
+    const rest = this.code.slice(start).split(LINE_BREAK, 1)[0]!;
+    const quoted = /^["'`]([^"'`]+)/.exec(rest)?.[1];
+    const words = quoted ?? /^[\w$]+(?: [\w$]+)?(?: ?(?:[-+*/|&?]{0,2}=|\+\+|--))?/.exec(rest)?.[0];
+    if (!words) return undefined;
+    const earlier = this.code.slice(0, start).split(words).length;
+    const parts = original.split(words);
+    if (parts.length === 1) return undefined;
+    const offset = parts.slice(0, Math.min(earlier, parts.length - 1)).join(words).length;
+    return [original, positionAt(original, quoted ? offset - 1 : offset)];
+  }
+
+  #parse(): Program {
+    const options = { ecmaVersion: 'latest', ranges: true, allowReturnOutsideFunction: true } as const;
+    try {
+      return parse(this.code, { ...options, sourceType: 'module' });
+    } catch (error) {
+      try {
+        return parse(this.code, { ...options, sourceType: 'script' });
+      } catch {
+        const { pos, message } = error as SyntaxError & { pos: number };
+        return this.fail(
+          { start: pos },
+          `This is not plain JavaScript: ${message.replace(/ \(\d+:\d+\)$/, '')}.`,
+          "If it is JSX or TypeScript, it reached flightpack untranspiled. Let your transpiler's rule match this file and compile JSX, and list flightpack's loader before it in `use`, so that it runs afterwards.",
+        );
+      }
+    }
+  }
+}

@@ -1,0 +1,40 @@
+/** Which bundle a module is compiled for: server components, server-side rendering, or the browser. */
+export type Environment = 'rsc' | 'ssr' | 'client';
+
+export interface SourceMap {
+  version: number;
+  sources: (string | null)[];
+  sourcesContent?: (string | null)[];
+  sourceRoot?: string;
+  names: string[];
+  mappings: string;
+}
+
+export interface FoundClientReference {
+  id: string;
+  /** `*` stands for every export of a CommonJS module. */
+  exportName: string;
+}
+
+export interface FoundServerReference {
+  id: string;
+  /** The export name, or for an inline function the path of names that leads to it. */
+  name: string;
+}
+
+export interface ServerFunctionFact extends FoundServerReference {
+  /** The exports through which other modules get hold of it. Absent if it gets out some other way too. */
+  exportedAs?: string[];
+}
+
+/** What a transform learned about a module. Plain JSON, since bundler caches store it. */
+export interface Facts {
+  clientReferences?: FoundClientReference[];
+  serverFunctions?: ServerFunctionFact[];
+  /** The module is a `"use server"` module, or the stub of one. */
+  serverModule?: true;
+  clientEntry?: true;
+  hasCaptures?: true;
+  /** Its components link the stylesheets listed under this id when they render. */
+  styleOwner?: string;
+}
