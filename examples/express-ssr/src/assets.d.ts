@@ -1,0 +1,8 @@
+declare module 'server-only';
+
+declare module '*.css';
+
+declare module '*.svg' {
+  const url: string;
+  export default url;
+}

@@ -1,0 +1,27 @@
+'use client';
+import { useOptimistic, useTransition, type FormEvent } from 'react';
+import { starNote } from '../actions';
+
+export function StarButton({ id, stars }: { id: number; stars: number }) {
+  const [shown, addOne] = useOptimistic(stars, (count: number, _: void) => count + 1);
+  const [isSaving, startTransition] = useTransition();
+
+  // Without JavaScript, the form posts straight to its action.
+  function onSubmit(event: FormEvent<HTMLFormElement>) {
+    event.preventDefault();
+    const form = new FormData(event.currentTarget);
+    startTransition(async () => {
+      addOne();
+      await starNote(form);
+    });
+  }
+
+  return (
+    <form action={starNote} onSubmit={onSubmit}>
+      <input type="hidden" name="id" value={id} />
+      <button id="star" className="quiet" title="Add a star" aria-busy={isSaving}>
+        ★ {shown}
+      </button>
+    </form>
+  );
+}

@@ -1,0 +1,30 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { renderRequest } from 'flightpack/node';
+import { getRequest } from 'flightpack/server';
+import { Layout } from './components/Layout';
+import { NotFound } from './routes/NotFound';
+
+/** Each route is imported lazily, so the browser gets only that route's client code and styles. */
+async function Route({ path }: { path: string }) {
+  if (path === '/') {
+    const { NewNote } = await import('./routes/NewNote');
+    return <NewNote />;
+  }
+  const id = /^\/notes\/(\d+)$/.exec(path)?.[1];
+  if (!id) return <NotFound />;
+  const { NotePage } = await import('./routes/NotePage');
+  return <NotePage id={Number(id)} />;
+}
+
+function App() {
+  const { pathname } = new URL(getRequest().url);
+  return (
+    <Layout path={pathname}>
+      <Route path={pathname} />
+    </Layout>
+  );
+}
+
+export default function handle(req: IncomingMessage, res: ServerResponse) {
+  return renderRequest(req, res, <App />);
+}
