@@ -15,7 +15,7 @@ for (const project of ['tsconfig.json', 'tsconfig.runtime.json']) {
 }
 writeFileSync(
   join(dist, 'esm/package.json'),
-  JSON.stringify({ type: 'module', sideEffects: ['**/async-storage.js', '**/dev-client.js'] }),
+  JSON.stringify({ type: 'module', sideEffects: ['**/async-storage.js', '**/markers/*.js', '**/dev-client.js', '**/style-chunks.js'] }),
 );
 
 // Only declarations that a public entry point reaches are published.

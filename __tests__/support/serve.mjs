@@ -40,12 +40,15 @@ export async function start(
   });
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
-  const exited = once(child, 'exit');
+  const exited = once(child, 'close');
   const isRunning = () => child.exitCode === null && child.signalCode === null;
+  const kill = () => isRunning() && process.kill(-child.pid, 'SIGKILL');
   const stop = async () => {
-    if (isRunning()) process.kill(-child.pid, 'SIGKILL');
+    kill();
     await exited;
+    process.off('exit', kill);
   };
+  process.setMaxListeners(0).on('exit', kill);
   onCleanup(stop);
   await until(() => ready.test(output) || !isRunning(), 110_000);
   if (!ready.test(output)) throw new Error(`${command} ended early:\n${output}`);

@@ -40,12 +40,22 @@ export function declareSideEffects(loader: Loader, hasSideEffects: boolean): voi
   loader._module!.factoryMeta = { ...loader._module!.factoryMeta, sideEffectFree: !hasSideEffects };
 }
 
+/**
+ * Code that has a module built without using any of its exports. Rspack skips one whose package claims to have no
+ * side effects, before its loader can say otherwise.
+ */
+export const forceBuild = (loader: Loader, quotedRequest: string): string =>
+  isRspack(loader._compiler!) ? `\n;() => import(/* webpackMode: "eager", webpackExports: [] */ ${quotedRequest});` : '';
+
+/** Each bundler has its own escape for a `#` in a file name. */
+export const unescaped = (resource: string): string => resource.replaceAll('\0#', '#').replaceAll('\u200b#', '#');
+
 /** Absolute, with its query. Empty for modules that come from no file. */
-export const resourceOf = (module: Module): string => (module as { resource?: string }).resource ?? '';
+export const resourceOf = (module: Module): string => unescaped((module as { resource?: string }).resource ?? '');
 
 /** The resource with the inline loaders that it was requested with. */
 export const userRequestOf = (module: Module): string =>
-  (module as { userRequest?: string }).userRequest ?? '';
+  unescaped((module as { userRequest?: string }).userRequest ?? '');
 
 export const requestOf = (dependency: Dependency | null): string | undefined =>
   (dependency as { request?: string } | null)?.request;
@@ -55,6 +65,12 @@ export const runtimesOf = (chunk: Chunk): string[] =>
 
 export const chunksOf = (compilation: Compilation, module: Module): Chunk[] =>
   compilation.chunkGraph.getModuleChunks(module);
+
+export function moduleIdOf(compilation: Compilation, module: Module): string | number {
+  const id = compilation.chunkGraph.getModuleId(module);
+  if (id === null) throw new Error(`flightpack: ${resourceOf(module)} has no module id, so no manifest can name it. Check for a plugin that merges or removes modules.`);
+  return id;
+}
 
 /** A test for the exports that anything in the given chunks uses. */
 export function usedExports(

@@ -6,6 +6,8 @@ interface Markers {
   ssr: { via?: string | undefined };
   /** Exports a module's server functions in the RSC layer, unmangled. */
   rsc: [name: string, id: string][];
+  /** Uses every export of the file, or of the twin with this query. */
+  include: { twinQuery?: string };
   /** Re-exports part of a client module in the browser. */
   part: { names: string[] | undefined; via?: string | undefined };
   /** Compiles the target of an `export *` under the directive of `owner`. */

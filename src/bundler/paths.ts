@@ -10,7 +10,7 @@ export const runtimeFile = (name: string): string => join(RUNTIME_DIR, `${name}.
 export const loaderFile = (name: string): string => join(DIST, 'loaders', `${name}-loader.js`);
 
 /** Generated code names these aliases, which resolve from any package and put no path in the output. */
-export const runtimeAlias = (name: 'rsc' | 'ssr' | 'client' | 'cache'): string =>
+export const runtimeAlias = (name: 'rsc' | 'ssr' | 'client' | 'cache' | 'style-chunks'): string =>
   `flightpack/generated/${name}`;
 export const TWIN_LOADER = 'flightpack-twin';
 export const LIST_LOADER = 'flightpack-list';
@@ -27,6 +27,6 @@ export function splitQuery(resource: string): [path: string, query: string] {
 
 export function relativeRequest(context: string, resource: string): string {
   const [path, query] = splitQuery(resource);
-  const way = relative(context, path).split(sep).join('/');
+  const way = relative(context, path).split(sep).join('/').replaceAll('#', '\0#');
   return (isAbsolute(way) || way.startsWith('../') ? way : `./${way}`) + query;
 }

@@ -1,6 +1,6 @@
 import { parse } from 'acorn';
 import { simple } from 'acorn-walk';
-import { boundNames, nameOf, quote, type Range } from '../transforms/ast.js';
+import { boundNames, exportDefaultWords, nameOf, quote, type Range } from '../transforms/ast.js';
 
 /**
  * Turns a bundler's ES module output into the body of an async function, line for line.
@@ -29,11 +29,7 @@ export function esmToScript(code: string): string {
       }
       edits.push([node, '']);
     },
-    ExportDefaultDeclaration: ({ start, declaration }) =>
-      void edits.push([
-        { start, end: start + /^export\s+default/.exec(code.slice(start, declaration.start))![0].length },
-        'exports.default =',
-      ]),
+    ExportDefaultDeclaration: (node) => void edits.push([exportDefaultWords(code, node), 'exports.default =']),
     ExportNamedDeclaration(node) {
       const { declaration, source } = node;
       const declared =

@@ -34,6 +34,8 @@ function fromFetch(handler: FetchHandler, env: unknown): NodeHandler {
     passThroughOnException() {},
   };
   return async (req, res) => {
+    // What the handler leaves unread would block the next request on this connection.
+    res.once('finish', () => req.removeAllListeners('data').resume());
     const response = await handler.fetch(toRequest(req, res), env as never, context as never);
     res.statusCode = response.status;
     for (const [name, value] of response.headers) res.appendHeader(name, value);

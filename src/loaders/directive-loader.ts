@@ -1,7 +1,7 @@
 // The RSC, SSR and client loader. They differ only in the environment that they compile for.
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { declareSideEffects, recordFacts, type Loader, type ModuleFacts } from '../bundler/compat.js';
+import { declareSideEffects, forceBuild, recordFacts, unescaped, type Loader, type ModuleFacts } from '../bundler/compat.js';
 import { RSC_LAYER } from '../bundler/layers.js';
 import { linkOf, type Link } from '../bundler/link.js';
 import { mark, readMarker, unmarked } from '../bundler/markers.js';
@@ -51,7 +51,7 @@ async function resolveStars(
   const resolver = loader.getResolve({ dependencyType: 'esm', conditionNames });
   return new Map(
     await Promise.all(
-      stars.map(async (star) => [star, await resolver(loader.context, star.source)] as const),
+      stars.map(async (star) => [star, unescaped(await resolver(loader.context, star.source))] as const),
     ),
   );
 }
@@ -69,7 +69,8 @@ async function compile(
   const root = link.server.context;
   const environment: Environment =
     options.environment === 'client' ? 'client' : module.layer === RSC_LAYER ? 'rsc' : 'ssr';
-  const resource = unmarked(loader.resource);
+  const resource = unmarked(loader.resourcePath + loader.resourceQuery);
+  const owner = star ? resolve(root, star.owner) : resource;
   const request = (target: string): string => relativeRequest(loader.context, target);
   const analysis = analyze(
     code,
@@ -85,6 +86,7 @@ async function compile(
       sourceMap: Boolean(loader.sourceMap),
       inputMap,
       inherited: star,
+      splitsBarrels: owner === resource && !star?.mergedInto,
       readOriginal: () => readFileSync(loader.resourcePath, 'utf8').replace(/^\uFEFF/, ''),
     },
     request(resource),
@@ -94,18 +96,16 @@ async function compile(
   if (analysis.usesCustomDirective) loader.cacheable(false);
 
   const { boundary } = analysis;
-  const owner = star ? resolve(root, star.owner) : resource;
   const provider = star?.mergedInto ? resolve(root, star.mergedInto) : resource;
   const targets = boundary && (await resolveStars(loader, link, analysis.exports.stars, boundary));
+  let suffix = '';
   const compiled = analysis.compile((exported) => {
-    const mergedInto = exported.name === undefined ? rootRelative(root, provider) : undefined;
-    return request(
-      mark(targets!.get(exported)!, 'star', {
-        directive: boundary!,
-        owner: rootRelative(root, owner),
-        mergedInto,
-      }),
-    );
+    const target = targets!.get(exported)!;
+    const mergedInto = exported.name === undefined && !exported.standsAlone ? rootRelative(root, provider) : undefined;
+    const first = rootRelative(root, exported.standsAlone ? target : owner);
+    const marked = request(mark(target, 'star', { directive: boundary!, owner: first, mergedInto }));
+    if (boundary === 'server' && environment === 'rsc') suffix += forceBuild(loader, quote(marked));
+    return marked;
   });
   if (!compiled) return undefined;
 
@@ -123,14 +123,13 @@ async function compile(
   // A stand-in can be dropped when unused. A module that registers functions cannot, whatever its package says.
   if (boundary || facts.serverFunctions || facts.clientEntry)
     declareSideEffects(loader, environment === 'rsc' && boundary !== 'client');
-  if (!facts.twin) return compiled;
 
-  // Never called: it makes the bundler build the twin, into the same chunks unless there is no SSR.
-  const mode = facts.client && !link.ssr ? 'weak' : 'eager';
-  return {
-    ...compiled,
-    code: `${compiled.code}\n;() => import(/* webpackMode: "${mode}" */ ${quote(`!!${TWIN_LOADER}!${request(facts.twin)}`)});\n`,
-  };
+  if (facts.twin) {
+    // Never called: it makes the bundler build the twin, into the same chunks unless there is no SSR.
+    const mode = facts.client && !link.ssr ? 'weak' : 'eager';
+    suffix += `\n;() => import(/* webpackMode: "${mode}" */ ${quote(`!!${TWIN_LOADER}!${request(facts.twin)}`)});`;
+  }
+  return { ...compiled, code: compiled.code + suffix };
 }
 
 export default function directiveLoader(

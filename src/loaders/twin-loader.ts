@@ -1,9 +1,9 @@
 // Generates a module from the marker on a file's request. The file's own text is not used.
 import { resolve } from 'node:path';
-import type { Loader } from '../bundler/compat.js';
+import { declareSideEffects, forceBuild, type Loader } from '../bundler/compat.js';
 import { linkOf } from '../bundler/link.js';
 import { readMarker, unmarked } from '../bundler/markers.js';
-import { relativeRequest, runtimeAlias } from '../bundler/paths.js';
+import { relativeRequest, runtimeAlias, TWIN_LOADER } from '../bundler/paths.js';
 import { exportSpelling, quote } from '../transforms/ast.js';
 
 /** A module that reads its own id is never concatenated with others, so the id is there for the manifest. */
@@ -11,7 +11,7 @@ const KEEP_APART = 'module.id;';
 
 export default function twinLoader(this: Loader): string {
   const request = (resource: string): string => quote(relativeRequest(this.context, resource));
-  const real = request(unmarked(this.resource));
+  const real = request(unmarked(this.resourcePath + this.resourceQuery));
 
   const functions = readMarker(this.resource, 'rsc');
   if (functions) {
@@ -21,11 +21,18 @@ export default function twinLoader(this: Loader): string {
         `const f${index} = registered(${quote(id)});\nexport { f${index} as ${exportSpelling(name)} };`,
     );
     return [
-      `import ${real};`,
+      `import ${real};`, forceBuild(this, real),
       `import { registered } from ${quote(runtimeAlias('rsc'))};`,
       ...lookups,
       KEEP_APART,
     ].join('\n');
+  }
+
+  const include = readMarker(this.resource, 'include');
+  if (include) {
+    declareSideEffects(this, true);
+    const twin = quote(`!!${TWIN_LOADER}!${relativeRequest(this.context, this.resourcePath + include.twinQuery)}`);
+    return `() => import(/* webpackMode: "eager" */ ${include.twinQuery ? twin : real});`;
   }
 
   const part = readMarker(this.resource, 'part');

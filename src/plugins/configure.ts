@@ -1,7 +1,7 @@
 // Settings that both plugins add once the bundler has filled in its defaults. The user's objects are never changed.
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import type { Compiler, RuleSetRule, RuleSetUseItem } from 'webpack';
+import type { Compiler, RuleSetRule, RuleSetUseFunction, RuleSetUseItem } from 'webpack';
 import { withCodeFilter } from '../bundler/compat.js';
 import { markerPattern } from '../bundler/markers.js';
 import { LIST_LOADER, loaderFile, RUNTIME_DIR, runtimeFile, TWIN_LOADER } from '../bundler/paths.js';
@@ -10,7 +10,8 @@ import { prefilterFor } from '../transforms/compile.js';
 import type { Environment } from '../transforms/types.js';
 
 type Resolve = Compiler['options']['resolve'];
-type Rules = Compiler['options']['module']['rules'];
+type UseItem = Exclude<RuleSetUseItem, string | RuleSetUseFunction>;
+export type Rules = Compiler['options']['module']['rules'];
 
 function addAliases(resolve: Resolve, aliases: Record<string, string>): void {
   const entries = Object.entries(aliases);
@@ -28,6 +29,13 @@ export function mapRules(rules: Rules, change: (rule: RuleSetRule) => RuleSetRul
       ...(rule.oneOf && { oneOf: mapRules(rule.oneOf, change) }),
     });
   });
+}
+
+/** Changes each loader that is given as an object. */
+export function mapUseItems(rules: Rules, change: (item: UseItem) => UseItem): RuleSetRule[] {
+  return mapRules(rules, (rule) =>
+    typeof rule.use === 'object' ? { ...rule, use: [rule.use].flat().map((item) => (item && typeof item === 'object' ? change(item) : item)) } : rule,
+  );
 }
 
 /** The app's `node_modules` folders, then flightpack's own. */
@@ -76,17 +84,13 @@ export function configureCompiler(compiler: Compiler, { aliases, loader, filterA
   });
   addAliases(resolveLoader, { [TWIN_LOADER]: loaderFile('twin'), [LIST_LOADER]: loaderFile('list') });
 
-  const filtered = (item: RuleSetUseItem): RuleSetUseItem => {
-    if (typeof item !== 'object' || item?.loader !== loaderFile('directive')) return item;
+  const filtered = (item: UseItem): UseItem => {
+    if (item.loader !== loaderFile('directive')) return item;
     const { environment, directives = [] } = (item as LoaderItem).options;
     return withCodeFilter(compiler, item, prefilterFor(filterAs(environment), directives).coarse);
   };
   module.rules = [
-    ...mapRules(module.rules, (rule) =>
-      typeof rule.use === 'object'
-        ? { ...rule, use: [rule.use].flat().map((item) => item && filtered(item)) }
-        : rule,
-    ),
+    ...mapUseItems(module.rules, filtered),
     // A linked flightpack would otherwise find another React than the app does.
     { include: RUNTIME_DIR, resolve: { modules: [...moduleFolders(compiler), '...'] } },
   ];

@@ -23,8 +23,10 @@ function chainTo(
   const ways = new Map([[target, [target]]]);
   for (const [module, way] of ways) {
     if (isStart(module)) return way;
-    for (const importer of graph.importers(module))
-      if (!ways.has(importer) && canPass(importer)) ways.set(importer, [importer, ...way]);
+    // The bundler points the edges of single names past barrels, which would leave steps out.
+    for (const { from, kind } of graph.incoming(module)) {
+      if (from && kind !== 'specifier' && kind !== 're-export' && !ways.has(from) && canPass(from)) ways.set(from, [from, ...way]);
+    }
   }
   return undefined;
 }

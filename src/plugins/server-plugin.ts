@@ -5,7 +5,7 @@ import { addToEntry, asCompiler, factsOf, report, requireSettings } from '../bun
 import { RSC_LAYER } from '../bundler/layers.js';
 import { attachLink, type Link } from '../bundler/link.js';
 import { mark } from '../bundler/markers.js';
-import { relativeRequest, TWIN_LOADER } from '../bundler/paths.js';
+import { relativeRequest, splitQuery, TWIN_LOADER } from '../bundler/paths.js';
 import { mergeServerManifests } from '../manifests/build-manifests.js';
 import { manifestsFilename, missingManifestsModule } from '../manifests/manifests-module.js';
 import type { ServerBuild } from '../manifests/server-build.js';
@@ -61,14 +61,14 @@ async function includeUnreached(
   const { context } = compilation.compiler;
   const include = async (resources: string[]): Promise<void> => {
     const requests = resources.map((resource) => `!!${TWIN_LOADER}!${relativeRequest(context, resource)}`);
-    for (const name of [...compilation.entries.keys()])
+    for (const name of compilation.entries.keys())
       await Promise.all(requests.map((request) => addToEntry(compilation, 'addInclude', request, name)));
   };
-  // As a twin in the SSR layer would, this uses every export of the module's stub.
-  await include(serverModules.map((path) => mark(resolve(context, path), 'ssr', {})));
+  await include(serverModules.map((path) => mark(resolve(context, path), 'include', {})));
   if (ssr) return;
   const stubs = [...compilation.modules].filter(({ layer }) => layer !== RSC_LAYER).map(factsOf);
-  await include(stubs.flatMap((facts) => (facts?.serverModule && facts.twin) || []).sort());
+  const twins = stubs.flatMap((facts) => (facts?.serverModule && facts.twin) || []).sort();
+  await include(twins.map(splitQuery).map(([path, twinQuery]) => mark(path, 'include', { twinQuery })));
 }
 
 /** Finds every client and server reference in the server compilation, fills the maps and emits the server manifest. */

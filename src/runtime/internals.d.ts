@@ -1,8 +1,10 @@
 // The types of what bundlers inject and of React's Flight packages, which publish none.
 declare const __webpack_modules__: Record<string, (module: { exports: unknown }) => void>;
-declare const __webpack_require__: (
-  id: string | number,
-) => Record<string, unknown> | Promise<Record<string, unknown>>;
+declare const __webpack_require__: {
+  (id: string | number): Record<string, unknown> | Promise<Record<string, unknown>>;
+  /** What loads each kind of file of a chunk. */
+  f: Record<string, ((chunkId: string | number, promises: Promise<unknown>[]) => void) | undefined>;
+};
 declare const __webpack_chunk_load__: (id: string | number) => Promise<unknown>;
 declare const __webpack_runtime_id__: string | number;
 declare const __webpack_hash__: string;

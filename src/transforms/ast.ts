@@ -9,6 +9,7 @@ import type {
   Pattern,
   Program,
 } from 'acorn';
+import { tokenizer } from 'acorn';
 import { analyze, type ScopeManager } from 'eslint-scope';
 
 export type FunctionNode =
@@ -46,6 +47,12 @@ export function staticKey(node: AnyNode): string | undefined {
 /** Spells an export name. Only those that need quotes get them, since older parsers refuse quotes. */
 export const exportSpelling = (name: string): string =>
   /^[A-Za-z_$][\w$]*$/.test(name) ? name : quote(name);
+
+/** The words `export default`, with any comment between them. */
+export function exportDefaultWords(code: string, { start }: Range): Range {
+  const [, second] = tokenizer(code.slice(start), { ecmaVersion: 'latest', sourceType: 'module' });
+  return { start, end: start + second!.end };
+}
 
 export function boundNames(pattern: Pattern | null): Identifier[] {
   switch (pattern?.type) {

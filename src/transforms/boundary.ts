@@ -10,8 +10,9 @@ export interface Boundary {
   starRequest(star: StarExport): string;
 }
 
-export function starStatement(star: StarExport, boundary: Boundary): string {
-  return `export * ${star.name === undefined ? '' : `as ${exportSpelling(star.name)} `}from ${quote(boundary.starRequest(star))};`;
+export function reExport({ name, imported }: StarExport, request: string): string {
+  const alias = name === undefined ? '' : ` as ${exportSpelling(name)}`;
+  return `export ${imported === undefined ? `*${alias}` : `{ ${exportSpelling(imported)}${alias} }`} from ${quote(request)};`;
 }
 
 /** A module that exports one side-effect-free call per name, so that bundlers can drop the unused ones. */
@@ -26,7 +27,7 @@ export function standInModule(
       ([name, call], index) =>
         `const r${index} = /*#__PURE__*/ ${call};\nexport { r${index} as ${exportSpelling(name)} };`,
     ),
-    ...boundary.exports.stars.map((star) => starStatement(star, boundary)),
+    ...boundary.exports.stars.map((star) => reExport(star, boundary.starRequest(star))),
     '',
   ].join('\n');
 }

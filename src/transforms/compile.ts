@@ -1,12 +1,12 @@
 import { idsOf } from '../manifests/ids.js';
 import { applyDirectives } from './apply-directives.js';
 import { exportSpelling, quote } from './ast.js';
-import type { Boundary } from './boundary.js';
+import { reExport, type Boundary } from './boundary.js';
 import { cacheDirective, inlineServerDirective, rejectInlineServerFunction } from './built-in-directives.js';
 import { rejectClientOnlyApis } from './client-only-apis.js';
 import { clientProxy } from './client-proxy.js';
 import type { DirectiveDefinition } from './define-directive.js';
-import { readExports, type ModuleExports, type StarExport } from './exports.js';
+import { detachFromBarrel, readExports, type ModuleExports, type StarExport } from './exports.js';
 import { findDirectives, isDirective, type FoundDirective } from './find-directives.js';
 import { linkStyles } from './link-styles.js';
 import { createPrefilter, type Prefilter } from './prefilter.js';
@@ -19,6 +19,7 @@ export interface CompileOptions extends ModuleOptions {
   cacheRuntime: string;
   callServerImportSource: string;
   sourceMap: boolean;
+  splitsBarrels?: boolean;
   /** Set for the target of an `export *`, which is compiled under the directive of the module that names it. */
   inherited?: Inherited | undefined;
 }
@@ -70,8 +71,7 @@ function parse(code: string, options: CompileOptions): SourceModule | undefined 
 function reexporting(target: SourceModule, exports: ModuleExports, self: string): SourceModule {
   const names = exports.named.map(({ name }) => exportSpelling(name));
   const stars = exports.stars.map(
-    ({ name, source }) =>
-      `export * ${name === undefined ? '' : `as ${exportSpelling(name)} `}from ${quote(source)};`,
+    (star) => reExport(star, star.source),
   );
   const code = ['"use server";', `export { ${names.join(', ')} } from ${quote(self)};`, ...stars].join('\n');
   return new SourceModule(code, { ...target.options, inputMap: undefined });
@@ -93,6 +93,7 @@ export function analyze(code: string, options: CompileOptions, self = ''): Analy
   const has = (name: string): boolean =>
     inherited?.directive === name || found.some((directive) => directive.name === name && !directive.owner);
   const boundary = has('server') ? 'server' : has('client') && environment === 'rsc' ? 'client' : undefined;
+  if (boundary === 'client' && options.splitsBarrels) exports = detachFromBarrel(module, exports);
   const parsed = module;
 
   const compile = (starRequest: Boundary['starRequest']): Compiled | undefined => {

@@ -19,6 +19,10 @@ export interface StarExport {
   source: string;
   node: AnyNode;
   name?: string;
+  /** For a re-export by name that is followed like a star: the one export that is taken. */
+  imported?: string;
+  /** The target is a client module in its own right, and loads without the module that names it. */
+  standsAlone?: boolean;
 }
 
 export interface ModuleExports {
@@ -28,6 +32,18 @@ export interface ModuleExports {
 
 export function readExports(module: SourceModule): ModuleExports {
   return module.isCommonJs ? readCommonJsExports(module) : readEsExports(module);
+}
+
+/** Lets each file behind a barrel that does nothing but re-export be loaded by itself. */
+export function detachFromBarrel({ program }: SourceModule, exports: ModuleExports): ModuleExports {
+  const isBarrel = program.body.every((node) => 'directive' in node || (node.type.startsWith('Export') && 'source' in node && node.source));
+  // A package has to be resolved by each compiler, which may pick different files.
+  const isOwnFile = (source = ''): boolean => isBarrel && source.startsWith('.');
+  const followed = exports.named.flatMap(({ name, node, from }) => (from && isOwnFile(from.source) ? { name, node, ...from } : []));
+  return {
+    named: exports.named.filter(({ from }) => !isOwnFile(from?.source)),
+    stars: [...exports.stars, ...followed].map((star) => ({ ...star, standsAlone: isOwnFile(star.source) })),
+  };
 }
 
 function readEsExports({ program }: SourceModule): ModuleExports {

@@ -1,6 +1,6 @@
 import type { AnyNode } from 'acorn';
-import { exportSpelling, isFunction, quote, type FunctionNode } from './ast.js';
-import { standInModule, starStatement, type Boundary } from './boundary.js';
+import { exportDefaultWords, exportSpelling, isFunction, quote, type FunctionNode } from './ast.js';
+import { reExport, standInModule, type Boundary } from './boundary.js';
 import type { ModuleExports, NamedExport } from './exports.js';
 import type { SourceModule } from './source-module.js';
 
@@ -91,7 +91,7 @@ export function registerServerModule(module: SourceModule, boundary: Boundary): 
   const { editor, facts } = module;
   const { exports } = boundary;
   checkExports(module, exports);
-  const valueOf = ({ name, node, local, from, value }: NamedExport): string => {
+  const valueOf = ({ name, node, local, from }: NamedExport): string => {
     if (module.isCommonJs)
       return name === 'default'
         ? 'module.exports.default ?? module.exports'
@@ -99,10 +99,7 @@ export function registerServerModule(module: SourceModule, boundary: Boundary): 
     if (from) return module.import(from.imported, from.source);
     if (local) return local;
     editor.replace(
-      {
-        start: node.start,
-        end: node.start + /^export\s+default/.exec(module.code.slice(node.start, value!.start))![0].length,
-      },
+      exportDefaultWords(module.code, node),
       'const $$flightpack_default =',
     );
     editor.wrap(node, '', '; export default $$flightpack_default;');
@@ -127,6 +124,6 @@ export function registerServerModule(module: SourceModule, boundary: Boundary): 
         `Write \`export * as ${exportSpelling(star.name!)} from ${quote(star.source)}\`.`,
       );
     }
-    editor.replace(star.node, starStatement(star, boundary));
+    editor.replace(star.node, reExport(star, boundary.starRequest(star)));
   }
 }

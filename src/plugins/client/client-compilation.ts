@@ -32,12 +32,12 @@ export class ClientCompilation {
     private readonly link: Link,
     readonly build: ServerBuild,
   ) {
-    this.#lists = buildLists(build, compilation.compiler.context, link.server.context);
+    this.#lists = buildLists(build, compilation.compiler.context, link.server.context, compilation.compiler.options.mode === 'development');
     link.lists = this.#lists.sources;
   }
 
-  #moduleLookup(): (item: string) => Module | undefined {
-    const modules = listedModules(this.compilation, this.#listModules);
+  #moduleLookup(lists: Module[]): (item: string) => Module | undefined {
+    const modules = listedModules(this.compilation, lists);
     return (item) => modules.get(this.#lists.requests.get(item));
   }
 
@@ -45,9 +45,9 @@ export class ClientCompilation {
   readGraph(): string[] {
     const graph = new Graph(this.compilation);
     const root = this.link.server.context;
-    this.#listModules = graph
-      .find((resource) => !resource)
-      .filter((module) => /\?name=(root|lazy)!/.test(module.identifier().split(loaderFile('list'))[1] ?? ''));
+    const generated = graph.find((resource) => !resource);
+    const listNamed = (name: string): Module[] => generated.filter((module) => module.identifier().includes(`${loaderFile('list')}?name=${name}!`));
+    this.#listModules = [...listNamed('root'), ...listNamed('lazy')];
     const problems = [...checkImports(graph, 'client'), ...checkServerModules(graph, this.build, root)];
     if (this.#listModules.length === 0 && this.#lists.requests.size > 0) {
       return [
@@ -55,7 +55,7 @@ export class ClientCompilation {
         "no client entry imports React's Flight client, so nothing could load the client components and styles. Add `import { hydrate } from 'flightpack/browser'; hydrate();` to the entry.",
       ];
     }
-    this.styles = new ClientStyles(graph, this.build, this.#moduleLookup());
+    this.styles = new ClientStyles(graph, this.build, this.#moduleLookup([...this.#listModules, ...listNamed('styles')]));
     for (const sheet of new Set(this.styles.unextracted)) {
       report(
         this.compilation,
@@ -79,7 +79,7 @@ export class ClientCompilation {
     for (const name of UNLOADED_CHUNKS) {
       const chunk = compilation.namedChunks.get(name);
       if (chunk && [...chunk.groupsIterable].length === 1)
-        for (const file of [...chunk.files]) if (!file.includes('.css')) compilation.deleteAsset(file);
+        for (const file of chunk.files) if (!file.includes('.css')) compilation.deleteAsset(file);
     }
   }
 
@@ -92,7 +92,7 @@ export class ClientCompilation {
     });
     const urlOf = (file: string): string => publicPath + file;
     const crossOrigin = output.crossOriginLoading || undefined;
-    const locations = locateParts(compilation, build.parts, this.#moduleLookup());
+    const locations = locateParts(compilation, build.parts, this.#moduleLookup(this.#listModules));
     return {
       buildId: digest(build.hash + outputHash(compilation), 16),
       client: buildClientManifest(locations),

@@ -2,7 +2,7 @@ import { isAbsolute } from 'node:path';
 import type { Compilation, Module } from 'webpack';
 import { requestOf } from '../../bundler/compat.js';
 import { mark } from '../../bundler/markers.js';
-import { LIST_LOADER, relativeRequest, TWIN_LOADER } from '../../bundler/paths.js';
+import { LIST_LOADER, relativeRequest, runtimeAlias, TWIN_LOADER } from '../../bundler/paths.js';
 import { CHUNK_PREFIX } from '../../manifests/client-chunks.js';
 import { rootRelative } from '../../manifests/ids.js';
 import type { ClientPart, ServerBuild } from '../../manifests/server-build.js';
@@ -11,7 +11,7 @@ import { quote } from '../../transforms/ast.js';
 /** Neither is ever loaded. The first keeps the list of imports out of the entry. */
 export const UNLOADED_CHUNKS = [`${CHUNK_PREFIX}list`, `${CHUNK_PREFIX}styles`] as const;
 
-export const listRequest = (name: 'root' | 'lazy' | 'entry'): string => `!!${LIST_LOADER}?name=${name}!`;
+export const listRequest = (name: 'root' | 'lazy' | 'styles' | 'entry'): string => `!!${LIST_LOADER}?name=${name}!`;
 
 export interface Lists {
   sources: Record<string, string>;
@@ -22,8 +22,11 @@ export interface Lists {
 const lazyImport = (request: string, comment: string): string =>
   `() => import(/* ${comment} */ ${quote(request)});`;
 
+/** Nearly every component needs it, and it is too small to be worth a request. */
+const JSX_RUNTIME = lazyImport('react/jsx-runtime', 'webpackMode: "eager"');
+
 /** Never-called imports of everything that the server can send to the browser. */
-export function buildLists(build: ServerBuild, context: string, root: string): Lists {
+export function buildLists(build: ServerBuild, context: string, root: string, development: boolean): Lists {
   const requests = new Map<string, string>();
   const importPart = ({ key, resource, via, references, partial, chunkName }: ClientPart): string => {
     const exported = references.map(({ exportName }) => exportName);
@@ -43,12 +46,13 @@ export function buildLists(build: ServerBuild, context: string, root: string): L
       names?.every((name) => /^\w+$/.test(name)) ? `${place}, webpackExports: ${quote(names)}` : place,
     );
   };
-  const importSheet = (sheet: string): string => {
+  const importSheet = (sheet: string, index: number): string => {
     const request = sheet.replace(/[^!]+/g, (piece) =>
       isAbsolute(piece) ? relativeRequest(context, piece) : piece,
     );
     requests.set(sheet, request);
-    return lazyImport(request, `webpackChunkName: ${quote(UNLOADED_CHUNKS[1])}`);
+    // Exported, so that every class name counts as used.
+    return `import * as sheet${index} from ${quote(request)};\nexport { sheet${index} };`;
   };
 
   const owned = new Set([...build.styles.byOwner.values()].flat());
@@ -57,14 +61,15 @@ export function buildLists(build: ServerBuild, context: string, root: string): L
   );
   const lazy = [
     ...build.parts.filter(({ chunkName }) => chunkName).map(importPart),
-    ...[...sheets].map(importSheet),
+    lazyImport(listRequest('styles'), `webpackChunkName: ${quote(UNLOADED_CHUNKS[1])}`),
   ];
   const eager = build.parts.filter(({ chunkName }) => !chunkName).map(importPart);
   const sources = {
-    root: [...eager, lazyImport(listRequest('lazy'), `webpackChunkName: ${quote(UNLOADED_CHUNKS[0])}`)].join(
+    root: [development ? `require(${quote(runtimeAlias('style-chunks'))});` : JSX_RUNTIME, ...eager, lazyImport(listRequest('lazy'), `webpackChunkName: ${quote(UNLOADED_CHUNKS[0])}`)].join(
       '\n',
     ),
     lazy: lazy.join('\n'),
+    styles: [...sheets].map(importSheet).join('\n'),
     entry: build.clientEntries
       .map((resource) => `require(${quote(relativeRequest(context, resource))});`)
       .join('\n'),

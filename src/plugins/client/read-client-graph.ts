@@ -1,5 +1,5 @@
 import type { Chunk, Compilation, Module } from 'webpack';
-import { chunksOf } from '../../bundler/compat.js';
+import { chunksOf, moduleIdOf } from '../../bundler/compat.js';
 import type { BrowserLocation } from '../../manifests/build-manifests.js';
 import type { ClientPart } from '../../manifests/server-build.js';
 import type { EntryAssets, ModuleId } from '../../manifests/types.js';
@@ -26,7 +26,7 @@ export function locateParts(
   for (const part of parts) {
     const module = moduleOf(part.key);
     if (!module) continue;
-    const id = compilation.chunkGraph.getModuleId(module)!;
+    const id = moduleIdOf(compilation, module);
     locations.set(part, {
       id,
       chunks: chunksNamed(part.chunkName),

@@ -1,11 +1,25 @@
 import { isAbsolute, join, resolve } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import type { RuleSetRule } from 'webpack';
 import { mapEntries, RSC_CONDITIONS, RSC_LAYER, SSR_LAYER } from '../../bundler/layers.js';
 import { loadersOf, type Link } from '../../bundler/link.js';
 import { markerPattern } from '../../bundler/markers.js';
 import { RUNTIME_DIR, runtimeAlias, runtimeFile } from '../../bundler/paths.js';
 import { STYLESHEET } from '../../transforms/prefilter.js';
-import { configureCompiler, mapRules } from '../configure.js';
+import { configureCompiler, mapRules, mapUseItems, type Rules } from '../configure.js';
+
+/**
+ * A module's identity includes where in the rules its loaders' options stand. A file that both layers import
+ * would be two modules only because each layer's rule lists the same transpiler.
+ */
+function withCommonIdents(rules: Rules): Rules {
+  const seen: object[] = [];
+  return mapUseItems(rules, (item) => {
+    if (typeof item.options !== 'object' || item.ident) return item;
+    const index = seen.findIndex((other) => isDeepStrictEqual(other, item));
+    return { ...item, ident: `flightpack-use-${index < 0 ? seen.push(item) - 1 : index}` };
+  });
+}
 
 export function configureServer(
   { server: compiler, serverReferencesMap, ssr }: Link,
@@ -21,6 +35,8 @@ export function configureServer(
     movesFiles = true;
     return { ...rule, resolve: { ...RSC_CONDITIONS, ...rule.resolve } };
   });
+
+  if (movesFiles) options.module.rules = withCommonIdents(options.module.rules);
 
   configureCompiler(compiler, {
     aliases: {
@@ -58,7 +74,7 @@ export function configureServer(
     // These files only re-export, so it does not matter that they keep their importer's conditions.
     { include: ['node', 'edge', 'server', 'cache'].map(runtimeFile), layer: RSC_LAYER },
     { include: [runtimeFile('ssr'), join(RUNTIME_DIR, 'ssr')], layer: SSR_LAYER },
-    { resourceQuery: markerPattern('ssr'), layer: SSR_LAYER, type: 'javascript/auto' },
+    { resourceQuery: [markerPattern('ssr'), markerPattern('include')], layer: SSR_LAYER, type: 'javascript/auto' },
     { resourceQuery: markerPattern('rsc'), layer: RSC_LAYER, type: 'javascript/auto' },
     // On the server a stylesheet may compile to nothing, but its place in the import order is needed.
     { test: STYLESHEET, issuerLayer: RSC_LAYER, sideEffects: true },

@@ -1,4 +1,5 @@
 import type { Module } from 'webpack';
+import { moduleIdOf } from '../../bundler/compat.js';
 import type { Link } from '../../bundler/link.js';
 import { unmarked } from '../../bundler/markers.js';
 import { splitQuery } from '../../bundler/paths.js';
@@ -61,7 +62,7 @@ export function readServerGraph(graph: Graph, link: Link): () => GraphFindings {
     .map(([module]) => graph.resources.get(module)!);
 
   return () => {
-    const idOf = (twin: Module): ModuleId => compilation.chunkGraph.getModuleId(twin)!;
+    const idOf = (twin: Module): ModuleId => moduleIdOf(compilation, twin);
     const locate = memoize((twin: Module) =>
       routes.locate(idOf(twin), placeOf(twin).routes, placeOf(twin).async),
     );

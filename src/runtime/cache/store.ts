@@ -48,7 +48,7 @@ export async function withStore<Value>(
   } = settings;
   let timer: ReturnType<typeof setTimeout> | undefined;
   const attempt = async (): Promise<Value> => {
-    for (const tag of [...owed]) {
+    for (const tag of owed) {
       await current.removeItem(await tagKey(tag));
       owed.delete(tag);
     }

@@ -3,7 +3,7 @@ import { useOptimistic, useTransition, type FormEvent } from 'react';
 import { starNote } from '../actions';
 
 export function StarButton({ id, stars }: { id: number; stars: number }) {
-  const [shown, addOne] = useOptimistic(stars, (count: number, _: void) => count + 1);
+  const [shown, addStars] = useOptimistic(stars, (count, added: number) => count + added);
   const [isSaving, startTransition] = useTransition();
 
   // Without JavaScript, the form posts straight to its action.
@@ -11,7 +11,7 @@ export function StarButton({ id, stars }: { id: number; stars: number }) {
     event.preventDefault();
     const form = new FormData(event.currentTarget);
     startTransition(async () => {
-      addOne();
+      addStars(1);
       await starNote(form);
     });
   }

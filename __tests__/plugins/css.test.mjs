@@ -1,0 +1,136 @@
+import { createRequire } from 'node:module';
+import { hydrated, newPage, open, see, styleOf } from '../support/browser.mjs';
+import { build, BUNDLERS, tryBuild } from '../support/bundle.mjs';
+import { createApp, lazyPages, useFixtures } from '../support/project.mjs';
+import { getText, serve, until } from '../support/serve.mjs';
+
+useFixtures();
+
+const require = createRequire(import.meta.url);
+const rgb = (n) => `rgb(${n}, 0, 0)`;
+const sheet = (name, rules = '') => ({ [`src/${name}.css`]: `.SHEET-${name.replace('.module', '')} { top: 0 } ${rules}` });
+
+const FILES = {
+  'src/App.jsx': lazyPages(['one', 'two', 'slow', 'forward', 'backward'], `import './base.css'; import './override.css';`),
+  'src/Document.jsx': `import App from './App'; import { Ready } from './Ready'; import { Aside } from './Aside'; import './setup';
+    export const Document = ({ path }) => <html><head><link rel="icon" href="data:," /></head><body><Ready /><App path={path} />{path === '/aside' && <Aside />}</body></html>;`,
+  'src/setup.js': `import './global.css';`,
+  'src/Aside.jsx': `import './aside.css'; export const Aside = () => <aside />;`,
+  'src/Button.jsx': `'use client'; import './button.css'; import * as own from './client.module.css';
+    export const Button = () => <button className={own.label}>button</button>;`,
+  'src/pages/one.jsx': `import '../base.css'; import { Button } from '../Button'; import '../one.css'; import * as own from '../server.module.css';
+    export default function One() { return <main><h1>one</h1><p className={own.text}>text</p><Button /></main>; }`,
+  'src/pages/two.jsx': `import '../two.css'; export default () => <main><h1>two</h1></main>;`,
+  'src/pages/slow.jsx': `import { Suspense } from 'react'; import { Late } from '../Late'; import '../slow.css';
+    export default () => <main><h1>slow</h1><Suspense fallback="waiting"><Late /></Suspense></main>;`,
+  'src/Late.jsx': `import { Button } from './Button'; import './late.css';
+    async function Inner() { return <p id="late">late<Button /></p>; }
+    export async function Late() { await new Promise((resolve) => setTimeout(resolve, 50)); return <Inner />; }`,
+  'src/pages/forward.jsx': `import '../x.css'; import '../y.css'; export default () => <h2>forward</h2>;`,
+  'src/pages/backward.jsx': `import '../y.css'; import '../x.css'; import { Z } from '../Z'; export default () => <h2>backward<Z /></h2>;`,
+  'src/Z.jsx': `import './x.css'; export const Z = () => null;`,
+  ...sheet('global'),
+  ...sheet('aside'),
+  ...sheet('base', `h1 { color: ${rgb(1)} }`),
+  ...sheet('override', `h1 { color: ${rgb(2)} }`),
+  ...sheet('button', `button { color: ${rgb(3)} }`),
+  ...sheet('one', `button { color: ${rgb(4)} }`),
+  ...sheet('two', `main { color: ${rgb(5)} }`),
+  ...sheet('late', `#late { color: ${rgb(6)} }`),
+  ...sheet('slow', `button { color: ${rgb(7)} }`),
+  ...sheet('x', `h2 { color: ${rgb(8)} }`),
+  ...sheet('y', `h2 { color: ${rgb(9)} }`),
+  ...sheet('server.module', `.text { color: ${rgb(10)} }`),
+  ...sheet('client.module', `.label { background-color: ${rgb(11)} }`),
+};
+
+/** The sheets in force, in cascade order. */
+const sheetsOf = (page) => page.evaluate(() => [...document.styleSheets].flatMap(({ cssRules }) => [...cssRules].flatMap(({ selectorText }) => /SHEET-([a-z]+)/.exec(selectorText)?.[1] ?? [])));
+
+/** Holds back the stylesheet that has this rule until the result is called. */
+async function holdSheet(page, name) {
+  let release;
+  let isHeld = false;
+  const released = new Promise((resolve) => (release = resolve));
+  await page.route('**/*.css', async (route) => {
+    const response = await route.fetch();
+    if ((await response.text()).includes(`SHEET-${name}`)) await ((isHeld = true), released);
+    await route.fulfill({ response });
+  });
+  return { release, requested: () => until(() => isHeld) };
+}
+
+const VARIANTS = BUNDLERS.flatMap((bundler) => ['native', 'extract'].flatMap((css) => ['production', 'development'].map((mode) => ({ bundler, css, mode }))));
+
+describe.each(VARIANTS)('$bundler, $css CSS, $mode', ({ bundler, css, mode }) => {
+  let url;
+  beforeAll(async () => {
+    const both = (config) => css === 'extract' && (config.module.rules.at(-1).use[1] = { loader: require.resolve('css-loader'), options: { modules: { auto: true, localIdentName: '[local]-[hash:6]' } } });
+    const built = await tryBuild(bundler, createApp(FILES), { css, mode, both });
+    // Two pages import x and y in opposite orders, which bundlers rightly remark on.
+    expect([...built.errors, ...built.warnings].filter((message) => !/conflicting order/i.test(message))).toEqual([]);
+    ({ url } = await serve(built));
+  });
+  const COMMON = ['base', 'override', 'global'];
+
+  test('links once, in import order, only what the page renders, with JavaScript off', async () => {
+    const page = await newPage({ javaScriptEnabled: false });
+    const visit = async (path) => (await page.goto(url + path), sheetsOf(page));
+    expect(await visit('/')).toEqual(COMMON);
+    expect(await visit('/aside')).toEqual(['base', 'override', 'aside', 'global']);
+    expect(await visit('/two')).toEqual([...COMMON, 'two']);
+    expect(await visit('/forward')).toEqual([...COMMON, 'x', 'y']);
+    expect(await visit('/backward')).toEqual([...COMMON, 'y', 'x']);
+    expect(await visit('/one')).toEqual([...COMMON, 'button', 'client', 'one', 'server']);
+    expect([await styleOf(page, 'h1'), await styleOf(page, 'p'), await styleOf(page, 'button'), await styleOf(page, 'button', 'backgroundColor')]).toEqual([2, 10, 4, 11].map(rgb));
+    expect((await getText(`${url}/one`)).split('</head>')[1]).not.toContain('rel="stylesheet"');
+  });
+
+  test('a navigation waits for new sheets, and keeps import order', async () => {
+    const page = await open(`${url}/two`);
+    const held = await holdSheet(page, 'button');
+    await page.click('#to-one');
+    await held.requested();
+    await page.evaluate(() => new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve))));
+    expect(await page.textContent('h1')).toBe('two');
+    held.release();
+    await see(page, 'h1', 'one');
+    expect((await sheetsOf(page)).filter((name) => name !== 'two')).toEqual([...COMMON, 'button', 'client', 'one', 'server']);
+    expect(await styleOf(page, 'button', 'backgroundColor')).toBe(rgb(11));
+    expect(page.problems).toEqual([]);
+  });
+
+  test('content inside Suspense is not shown before its sheets', async () => {
+    const page = await newPage();
+    const held = await holdSheet(page, 'button');
+    await page.goto(`${url}/slow`, { waitUntil: 'commit' });
+    await held.requested();
+    await hydrated(page);
+    expect(await page.isVisible('#late')).toBe(false);
+    held.release();
+    await page.waitForSelector('#late', { state: 'visible' });
+    expect(await styleOf(page, '#late')).toBe(rgb(6));
+    await until(async () => (await sheetsOf(page)).join() === [...COMMON, 'button', 'client', 'late', 'slow'].join(), 5000);
+    expect(await styleOf(page, 'button')).toBe(rgb(7));
+    expect(page.problems).toEqual([]);
+  });
+});
+
+test.each(BUNDLERS)("%s: Tailwind through PostCSS, url(), @import and the entry's own CSS", async (bundler) => {
+  const root = createApp({
+    'src/client.js': `import './entry.css'; import { hydrate } from 'flightpack/browser'; hydrate();`,
+    'src/App.jsx': `import './tailwind.css'; import './art.css'; export default () => <p className="underline art">text</p>;`,
+    'src/tailwind.css': `@import 'tailwindcss/utilities.css' source('./');`,
+    'src/art.css': `@import './inner.css'; .art { background-image: url(./art.png) }`,
+    'src/art.png': 'ART',
+    'src/inner.css': `.art { color: ${rgb(1)} }`,
+    'src/entry.css': `.art { color: ${rgb(2)}; z-index: 3 }`,
+  });
+  const options = { postcssOptions: { plugins: [require.resolve('@tailwindcss/postcss')] } };
+  const both = (config) => config.module.rules.push({ test: /tailwind\.css$/, loader: require.resolve('postcss-loader'), options });
+  const { url } = await serve(await build(bundler, root, { css: 'native', both }));
+  const page = await open(url);
+  expect([await styleOf(page, 'p', 'textDecorationLine'), await styleOf(page, 'p'), await styleOf(page, 'p', 'zIndex')]).toEqual(['underline', rgb(1), '3']);
+  expect(await getText(/"(.*)"/.exec(await styleOf(page, 'p', 'backgroundImage'))[1])).toBe('ART');
+  expect(page.problems).toEqual([]);
+});

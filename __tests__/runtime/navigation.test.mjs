@@ -1,0 +1,145 @@
+import { hydrated, open, see } from '../support/browser.mjs';
+import { build } from '../support/bundle.mjs';
+import { useFixtures } from '../support/project.mjs';
+import { getText, serve, until } from '../support/serve.mjs';
+import { fixtureApp } from './fixture-app.mjs';
+
+useFixtures();
+
+let url;
+beforeAll(async () => void ({ url } = await serve(await build('rspack', fixtureApp('node')))));
+
+/** A page with typed input, which only a full load would lose. */
+async function openMarked(address) {
+  const page = await open(address);
+  await page.fill('#kept', 'typed');
+  return page;
+}
+const wasKept = async (page) => (await page.inputValue('#kept')) === 'typed';
+const scrollIs = (page, y) => page.waitForFunction((wanted) => Math.abs(scrollY - wanted) < 2, y);
+const flightRequests = (page) => page.requests.filter((path) => path.includes('_rsc'));
+
+test('links, navigate() and the back and forward buttons keep client state', async () => {
+  const page = await openMarked(`${url}/links`);
+  await page.click('#next');
+  await see(page, 'h1', '/next');
+  await page.click('#go');
+  await see(page, 'h1', '/went');
+  await page.goBack();
+  await see(page, 'h1', '/next');
+  await page.goForward();
+  await see(page, 'h1', '/went');
+  await page.evaluate(() => self.flightpack.navigate('/moved?to=/there', { replace: true }));
+  await see(page, 'h1', '/there');
+  expect(page.url()).toBe(`${url}/there`);
+  await page.goBack();
+  await see(page, 'h1', '/next');
+  expect([await wasKept(page), page.problems]).toEqual([true, []]);
+});
+
+test('modified clicks, targets, downloads and hash links are left alone', async () => {
+  const page = await open(`${url}/links`);
+  const prevented = await page.evaluate(() => {
+    const seen = [];
+    addEventListener('click', (event) => (seen.push(event.defaultPrevented), event.preventDefault()));
+    const click = (id, init) => document.getElementById(id).dispatchEvent(new MouseEvent('click', { bubbles: true, cancelable: true, ...init }));
+    for (const init of [{ ctrlKey: true }, { metaKey: true }, { shiftKey: true }, { altKey: true }, { button: 1 }]) click('next', init);
+    for (const id of ['blank', 'file', 'hash', 'next']) click(id);
+    return seen;
+  });
+  expect(prevented).toEqual([...Array(8).fill(false), true]);
+});
+
+test('scrolls to the top or the fragment, and back to where a page was left', async () => {
+  const page = await open(`${url}/links`);
+  await page.click('#hash');
+  await page.waitForFunction(() => scrollY > 2000);
+  const left = await page.evaluate(() => scrollY);
+  expect(flightRequests(page)).toEqual([]);
+  await page.click('#far');
+  await see(page, 'h1', 'tall');
+  await scrollIs(page, 0);
+  await page.goBack();
+  await see(page, 'h1', 'links');
+  await scrollIs(page, left);
+  await page.goBack();
+  await scrollIs(page, 0);
+  await page.click('#deep');
+  await see(page, 'h1', 'tall');
+  await scrollIs(page, await page.$eval('#far', (element) => element.offsetTop));
+});
+
+test('the latest navigation wins, also over an action that was sent before it', async () => {
+  const page = await openMarked(url);
+  await page.evaluate(() => {
+    self.call = self.actions.slowIncrement('action');
+    self.first = self.flightpack.navigate('/blocked?gate=first');
+    self.flightpack.navigate('/second');
+  });
+  await see(page, 'h1', '/second');
+  await getText(`${url}/gate/first`);
+  await getText(`${url}/gate/action`);
+  const count = await page.evaluate(() => self.first.then(() => self.call));
+  await see(page, '#count', String(count));
+  expect([await page.textContent('h1'), page.url()]).toEqual(['/second', `${url}/second`]);
+});
+
+test('a non-Flight answer becomes a full load, and so does a page that fails', async () => {
+  const page = await open(`${url}/links`);
+  await page.click('#json');
+  await page.waitForURL(`${url}/log`);
+  await page.waitForFunction(() => !self.flightpack);
+  const other = await open(url);
+  await other.evaluate(() => void self.flightpack.navigate('/error'));
+  await until(() => other.textContent('h1').then((text) => text === 'Internal Server Error', () => false));
+});
+
+test('prefetch serves the next navigation, and refresh renders again in place', async () => {
+  const page = await openMarked(`${url}/links`);
+  await Promise.all([page.waitForResponse(/next/), page.evaluate(() => self.flightpack.prefetch('/next'))]);
+  await page.click('#next');
+  await see(page, 'h1', '/next');
+  expect(flightRequests(page)).toEqual(['/next?_rsc']);
+  const count = await (await open(url)).evaluate(() => self.actions.increment());
+  await page.evaluate(() => self.flightpack.refresh());
+  await see(page, '#count', String(count));
+  expect(await wasKept(page)).toBe(true);
+});
+
+test('navigation can be turned off', async () => {
+  const page = await openMarked(`${url}/links?plain`);
+  await Promise.all([page.waitForEvent('load'), page.click('#next')]);
+  expect([await wasKept(page), flightRequests(page)]).toEqual([false, []]);
+});
+
+describe('a tab from an older deploy', () => {
+  let newer;
+  beforeAll(async () => {
+    const actions = `'use server'; import { store } from './actions-store'; export const increment = async () => (store.count += 10); export async function fail() {} export async function login() {} export async function teapot() {}`;
+    newer = await serve(await build('rspack', fixtureApp('node', { 'src/actions.jsx': actions })));
+  });
+  async function openThenDeploy(path) {
+    const page = await openMarked(url + path);
+    await page.route('**', async (route) => route.fulfill({ response: await route.fetch({ url: route.request().url().replace(url, newer.url), headers: { ...route.request().headers(), origin: newer.url } }) }));
+    return page;
+  }
+
+  test('loads the page when it navigates', async () => {
+    const page = await openThenDeploy('/links');
+    await Promise.all([page.waitForEvent('load'), page.click('#next')]);
+    expect([await page.textContent('h1'), await wasKept(page)]).toEqual(['/next', false]);
+  });
+
+  test('runs an action once, gets its result, and reloads', async () => {
+    const page = await openThenDeploy('/');
+    await Promise.all([page.waitForEvent('load'), page.evaluate(() => void self.actions.increment().then((result) => (sessionStorage.result = result)))]);
+    await hydrated(page);
+    expect([await page.textContent('#count'), await page.evaluate(() => sessionStorage.result)]).toEqual(['10', '10']);
+  });
+
+  test('is told when its action is gone, and keeps what was typed', async () => {
+    const page = await openThenDeploy('/');
+    expect(await page.evaluate(() => self.actions.echo().catch((error) => error.message))).toMatch(/404.*older build/);
+    expect(await wasKept(page)).toBe(true);
+  });
+});
