@@ -85,7 +85,7 @@ describe.each([
 
     test.each([
       ['/a b?é', '/a%20b?%C3%A9'],
-      ['next\r\nx-injected: 1', '/nextx-injected:%201'],
+      ['/next\r\nx-injected: 1', '/nextx-injected:%201'],
       ['/.//evil.example', '/.//evil.example'],
       ['https://other.example/x', 'https://other.example/x'],
     ])('redirects to %j', async (to, location) => {
@@ -157,8 +157,9 @@ describe.each([
 
     test.each([
       ['/unserialisable', /captures a value that cannot be serialised/],
+      ['/bad-bind', /Functions cannot be passed/],
       ['/cycle', /holds the function itself/],
-    ])('%s names the captured value as the cause', async (path, message) => {
+    ])('%s names the value as the cause, and the process lives on', async (path, message) => {
       await getText(url + path);
       expect((await takeLog())[0].error).toMatch(message);
     });
@@ -207,7 +208,7 @@ describe.each([
       expect([(await send(5)).status, (await send(6)).status]).toEqual([418, 413]);
     });
 
-    test.each(['', '{', '{"length":1}', '"$1"', '["$@0:constructor"', JSON.stringify(Array(2000).fill(0))])('the malformed call %.20s gets 400', async (body) => {
+    test.each(['', '{', '{"length":1}', '"$1"', '["$@0:constructor"', JSON.stringify(Array(2000).fill(0))])('the malformed call number %# gets 400', async (body) => {
       expect((await fetch(url, { method: 'POST', headers: { 'rsc-action-id': idOf(built, 'echo') }, body })).status).toBe(400);
     });
 

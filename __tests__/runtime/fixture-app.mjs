@@ -163,6 +163,7 @@ const FILES = {
           <form id="increment" action={increment} /><form id="login" action={login}><button /></form><form id="fail" action={fail} /><form id="teapot" action={teapot} /></>;
       },
       unserialisable() { const helper = () => 1; return <form action={async () => { 'use server'; helper(); }} />; },
+      'bad-bind': () => <form action={increment.bind(null, () => {})} />,
       cycle() { const api = { async again() { 'use server'; return api.again(); } }; return <form action={api.again} />; },
     };
     async function Abandoned() {

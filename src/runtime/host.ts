@@ -15,6 +15,8 @@ export interface Host {
   prerender?: {
     /** The host puts the sheets in the page itself. */
     inlinesStyles: boolean;
+    /** A server will choose between the page's two files, so the browser need not know of them. */
+    withServer: boolean;
     onPayload(bytes: Uint8Array): void;
     onEnd(assets: PageAssets): void;
   };

@@ -28,6 +28,11 @@ export interface PrerenderOptions {
   concurrency?: number;
   /** For one page, in milliseconds. Default: 60,000. */
   timeout?: number;
+  /**
+   * For pages that your server sends beside dynamic ones, answering `Accept: text/x-component` with the `.rsc` file.
+   * The browser then navigates as from any other page, and does not look for `index.rsc` first.
+   */
+  withServer?: boolean;
   /** Writes each page as a single HTML file with its scripts and styles in it. */
   inline?: boolean;
   /** Where `inline` finds the client's output. Default: `outDir`. */
@@ -58,6 +63,7 @@ const RULES = {
   },
   concurrency: count,
   timeout: count,
+  withServer: flag,
   inline: flag,
   assetsDir: text,
   onProgress: callback,
@@ -80,7 +86,7 @@ export async function prerender(options: PrerenderOptions): Promise<void> {
   const outDir = resolve(options.outDir);
   const targets = targetsOf(typeof paths === 'function' ? await paths() : paths);
   await mkdir(outDir, { recursive: true });
-  const renderer = await startRenderer(toNodeHandler(options.handler));
+  const renderer = await startRenderer(toNodeHandler(options.handler), options.withServer ?? false);
 
   async function write({ path, file }: PageTarget): Promise<void> {
     const page = await renderer.render(base.replace(/\/$/, '') + path, inline, timeout);

@@ -20,7 +20,7 @@ export interface PageRenderer {
 const JOB_HEADER = 'x-flightpack-job';
 
 /** Handlers expect real requests, so they get them from a server on the loopback address that only knows our jobs. */
-export async function startRenderer(handler: NodeHandler): Promise<PageRenderer> {
+export async function startRenderer(handler: NodeHandler, withServer: boolean): Promise<PageRenderer> {
   const jobs = new Map<unknown, Host>();
   const server = createServer(async (req, res) => {
     const host = jobs.get(req.headers[JOB_HEADER]);
@@ -47,6 +47,7 @@ export async function startRenderer(handler: NodeHandler): Promise<PageRenderer>
       onError: (error) => errors.push(error),
       prerender: {
         inlinesStyles,
+        withServer,
         onPayload: (bytes) => chunks.push(bytes),
         onEnd: (given) => (assets = given),
       },

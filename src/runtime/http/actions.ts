@@ -35,7 +35,6 @@ export async function decodeCall(id: string, body: FormData | string): Promise<C
 export async function submitForm(body: FormData | string): Promise<Payload['formState']> {
   if (typeof body === 'string') throw malformed();
   const action = await decodeAction(body).catch(refuse);
-  if (typeof action !== 'function') throw new HttpError(400, 'This form names no server function.');
   // Decoded first, so that a malformed state cannot turn an action that has run into a refusal.
   await decodeFormState(undefined, body).catch(refuse);
   return decodeFormState(await action(), body);

@@ -1,8 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+// Not through react-server.ts, since React's edge build has no such export.
+import { renderToPipeableStream } from 'react-server-dom-webpack/server';
 import { withoutFlightKey } from '../protocol.js';
 import { clientManifest } from '../rsc/flight.js';
 import { HttpError } from '../rsc/http-error.js';
-import { renderToPipeableStream } from '../rsc/react-server.js';
 import { renderHtml } from '../ssr/node-bridge.js';
 import type { Exchange, Renderers } from './exchange.js';
 import { pipeInto, type Sink } from './flows.js';

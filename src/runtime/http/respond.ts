@@ -99,7 +99,7 @@ async function answer(reply: Reply, renderers: Renderers, root: Root, scope: Sco
   const payload: Payload = {
     buildId,
     root: pageOf(root, options),
-    ...(reply.host?.prerender && { prerendered: true }),
+    ...(reply.host?.prerender?.withServer === false && { prerendered: true }),
   };
 
   if (method === 'POST') {

@@ -5,6 +5,7 @@ import type { Renderers } from './exchange.js';
 import type { Sink } from './flows.js';
 import { PageStyles } from './page-styles.js';
 import { PageWriter } from './page-writer.js';
+import { tolerateReportedRejections } from './rejections.js';
 import type { Reply } from './reply.js';
 
 export interface HtmlJob {
@@ -69,7 +70,9 @@ export function sendHtml(
     },
     fail,
   };
-  reply.add(() =>
-    renderers.flight(payload, { onError: reply.report, temporaryReferences: undefined }, flightSink),
-  );
+  const onError = (error: unknown): string => {
+    tolerateReportedRejections();
+    return reply.report(error);
+  };
+  reply.add(() => renderers.flight(payload, { onError, temporaryReferences: undefined }, flightSink));
 }

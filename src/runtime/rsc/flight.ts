@@ -73,9 +73,11 @@ export async function decodeReply<Value = unknown[]>(
   return flight.decodeReply(body, serverManifest, options);
 }
 
-/** The function that a form without JavaScript was posted to, bound to the form's data. `null` if it names none. */
-export async function decodeAction(body: FormData): Promise<(() => Promise<unknown>) | null> {
-  return flight.decodeAction(body, serverManifest) as Promise<() => Promise<unknown>> | null;
+/** The function that a form without JavaScript was posted to, bound to the form's data. Rejects if it names none. */
+export async function decodeAction(body: FormData): Promise<() => Promise<unknown>> {
+  const action = await flight.decodeAction(body, serverManifest);
+  if (typeof action !== 'function') throw new HttpError(400, 'This form names no server function.');
+  return action as () => Promise<unknown>;
 }
 
 export async function decodeFormState(result: unknown, body: FormData): Promise<ReactFormState | null> {

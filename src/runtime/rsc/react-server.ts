@@ -7,6 +7,5 @@ export {
   decodeReply,
   registerClientReference,
   registerServerReference,
-  renderToPipeableStream,
   renderToReadableStream,
 } from 'react-server-dom-webpack/server';

@@ -1,0 +1,146 @@
+import { once } from 'node:events';
+import { existsSync, readFileSync } from 'node:fs';
+import { request } from 'node:http';
+import { join } from 'node:path';
+import { withRsc } from 'flightpack';
+import { createDevMiddleware } from 'flightpack/dev';
+import { hydrated, newPage, open, see, styleOf } from '../support/browser.mjs';
+import { bundlerNamed, BUNDLERS, plainConfigs } from '../support/bundle.mjs';
+import { createApp, REPOSITORY, useFixtures, writeFiles } from '../support/project.mjs';
+import { callAction, getText, start, until } from '../support/serve.mjs';
+
+useFixtures();
+
+const FILES = {
+  'src/App.tsx': `import { Counter } from './Counter';\nimport { Extra } from './Extra';\nimport './server.css';\ntype Unused = 1;\n\nexport default function App() {\n  const title = 'server one';\n  return <><h1>{title}</h1><Counter /><input /><Extra /></>;\n}`,
+  'src/Counter.tsx': `'use client';\nimport { useState } from 'react';\nimport { ask } from './actions';\nimport './client.css';\n\nexport function Counter() {\n  const [n, setN] = useState<number>(0);\n  const [answer, setAnswer] = useState('');\n  return <><button id="count" onClick={() => setN(n + 1)}>client one {n}</button><button id="ask" onClick={async () => setAnswer(await ask())}>{answer}</button></>;\n}`,
+  'src/Extra.tsx': `export function Extra() { return <p>{typeof window === 'undefined' ? 'on the server' : 'in the browser'}</p>; }`,
+  'src/actions.ts': `'use server'; export const ask = async () => 'answer one';`,
+  'src/server.css': 'h1 { color: rgb(1, 0, 0) }',
+  'src/client.css': '#count { color: rgb(2, 0, 0) }',
+};
+
+async function startDev(bundler, files, { esm, env } = {}) {
+  const root = createApp({ ...FILES, ...files });
+  const server = await start(process.execPath, ['--expose-gc', join(REPOSITORY, '__tests__/support/run-dev-server.mjs'), bundler, root, ...(esm ? ['esm'] : [])], { env });
+  await getText(server.url);
+  const edit = (file, from, to) => writeFiles(root, { [`src/${file}`]: readFileSync(join(root, 'src', file), 'utf8').replace(from, to) });
+  return { ...server, root, edit };
+}
+
+async function openWithState(url) {
+  const page = await open(url);
+  await page.click('#count');
+  await page.fill('input', 'typed');
+  page.expectStateKept = async () => expect([await page.inputValue('input'), (await page.textContent('#count')).at(-1)]).toEqual(['typed', '1']);
+  return page;
+}
+const colourIs = (page, selector, red) => until(async () => (await styleOf(page, selector)) === `rgb(${red}, 0, 0)`, 20_000);
+const overlay = (page) => page.locator('#flightpack-error');
+const overlayWith = async (page, text) => (await overlay(page).filter({ hasText: text }).waitFor(), overlay(page).textContent());
+
+describe.each(BUNDLERS)('%s', (bundler) => {
+  test.each(['native', 'extract'])('components, actions and %s CSS update in place, and keep client state', async (CSS) => {
+    const { url, edit } = await startDev(bundler, {}, { env: { CSS } });
+    const page = await openWithState(url);
+    edit('Counter.tsx', 'client one', 'client two');
+    await see(page, '#count', 'client two 1');
+    edit('App.tsx', 'server one', 'server two');
+    await see(page, 'h1', 'server two');
+    await Promise.all([page.waitForResponse(/_rsc/), edit('actions.ts', 'one', 'two')]);
+    await page.click('#ask');
+    await see(page, '#ask', 'answer two');
+    edit('server.css', '(1', '(3');
+    await colourIs(page, 'h1', 3);
+    edit('client.css', '(2', '(4');
+    await colourIs(page, '#count', 4);
+    edit('App.tsx', `import './server.css';`, '');
+    await colourIs(page, 'h1', 0);
+    edit('App.tsx', 'type Unused', `import './server.css'; type Unused`);
+    await colourIs(page, 'h1', 3);
+    await page.expectStateKept();
+    expect(page.problems).toEqual([]);
+  });
+
+  test('directives, exports, files and actions come and go with no restart', async () => {
+    const { url, edit, root } = await startDev(bundler);
+    const page = await openWithState(url);
+    edit('Extra.tsx', /^/, `'use client';`);
+    await see(page, 'p', 'in the browser');
+    writeFiles(root, { 'src/more.ts': `'use server'; export const more = async () => 'more';` });
+    edit('Counter.tsx', `{ ask } from './actions'`, `{ more as ask } from './more'`);
+    await until(async () => (await callAction(url, 'src/more.ts#more')).ok);
+    expect((await callAction(url, 'src/actions.ts#ask')).status).toBe(404);
+    await until(async () => (await page.click('#ask'), (await page.textContent('#ask')) === 'more'));
+    edit('Extra.tsx', /$/, ' export function Second() { return <h2>second</h2>; }');
+    edit('App.tsx', /Extra \}(.*)<Extra \/>/s, 'Extra, Second }$1<Extra /><Second />');
+    await see(page, 'h2', 'second');
+    edit('Extra.tsx', `'use client';`, '');
+    await see(page, 'p', 'on the server');
+    expect(await getText(`${url}/react-client-manifest.json`)).not.toContain('Extra');
+    await page.expectStateKept();
+  });
+
+  test('build and render errors show in the browser and the terminal, mapped to the source, and go when fixed', async () => {
+    const { url, edit, output } = await startDev(bundler);
+    const page = await openWithState(url);
+    edit('actions.ts', 'use server', 'use sever');
+    expect(await overlayWith(page, 'use sever')).toContain('src/actions.ts:1:1');
+    const late = await newPage();
+    expect((await late.goto(url)).status()).toBe(500);
+    expect(await overlay(late).textContent()).toContain('is not a directive');
+    edit('actions.ts', 'use sever', 'use server');
+    await overlay(page).waitFor({ state: 'detached' });
+    await hydrated(late);
+
+    edit('App.tsx', `'server one'`, `JSON.parse('<b>')`);
+    expect(await overlayWith(page, 'JSON')).toMatch(/src\/App\.tsx:7:.*> 7 \| {3}const title/s);
+    expect(await getText(url)).toMatch(/src\/App\.tsx:7:.*&#60;b&#62;/s);
+    edit('App.tsx', `JSON.parse('<b>')`, `'mended'`);
+    await see(page, 'h1', 'mended');
+    expect(await overlay(page).count()).toBe(0);
+    await page.expectStateKept();
+
+    edit('Counter.tsx', 'const [answer', `if (n) throw new Error('only here'); const [answer`);
+    expect(await overlayWith(page, 'only here')).toContain('src/Counter.tsx:8');
+    edit('Counter.tsx', `if (n) throw new Error('only here');`, '');
+    await overlay(page).waitFor({ state: 'detached' });
+    await see(page, 'h1', 'mended');
+    expect(output()).toMatch(/src\/actions\.ts:1:1.*src\/App\.tsx:7.*src\/Counter\.tsx:8/s);
+  });
+
+  test("runs an ES module { fetch } bundle from memory, and shows neither the server's files nor anything to other hosts", async () => {
+    const entry = `import { renderRequest } from 'flightpack/edge'; export default { fetch: async (request) => ((Document) => renderRequest(request, <Document />))((await import('./Document')).Document) };`;
+    const { url, edit, root } = await startDev(bundler, { 'src/server.jsx': entry }, { esm: true });
+    const page = await openWithState(url);
+    edit('App.tsx', 'server one', 'server two');
+    await see(page, 'h1', 'server two');
+    await page.click('#ask');
+    await see(page, '#ask', 'answer one');
+    expect(existsSync(join(root, 'dist'))).toBe(false);
+    for (const path of ['main.mjs', 'main.mjs.map', 'flightpack-manifests.mjs', '..%2fserver/main.mjs']) expect(await getText(`${url}/${path}`)).not.toMatch(/^\{"version|export (const|default|\{)/m);
+    const statusWith = async (path, headers) => ((response) => (response.destroy(), response.statusCode))((await once(request(url + path, { headers }).end(), 'response'))[0]);
+    for (const path of ['/main.js.map', '/__flightpack/events', '/']) {
+      const attempts = [{ host: 'localhost:1' }, { host: 'a.allowed.test' }, { host: 'evil.test' }, { origin: 'http://evil.test' }, { 'sec-fetch-site': 'cross-site', 'sec-fetch-mode': 'no-cors' }];
+      expect(await Promise.all(attempts.map((headers) => statusWith(path, headers)))).toEqual([200, 200, 403, 403, 403]);
+    }
+  });
+
+  test('memory stays flat over many edits', async () => {
+    const edits = Number(process.env.EDITS ?? 40);
+    const { url, edit } = await startDev(bundler);
+    const heaps = [];
+    for (let index = 1; index <= edits; index++) {
+      edit('App.tsx', /title = '.*'/, `title = 'edit ${index}.'`);
+      await until(async () => (await getText(url)).includes(`edit ${index}.`));
+      if (index % (edits / 8) === 0) heaps.push(Math.round(Number(await getText(`${url}/heap`)) / 2 ** 20));
+    }
+    if (process.env.EDITS) console.log(bundler, 'MiB:', heaps.join(' '));
+    // One bundle that is kept takes over 2 MiB.
+    expect((Math.min(...heaps.slice(-2)) - Math.max(...heaps.slice(1, 3))) / (edits / 2)).toBeLessThan(0.5);
+  });
+
+  test('refuses a production config', () => {
+    expect(() => createDevMiddleware(bundlerNamed(bundler)(withRsc(plainConfigs(bundler, createApp(FILES)))))).toThrow("needs `mode: 'development'`");
+  });
+});

@@ -1,0 +1,32 @@
+// Runs the dev middleware on plain node:http: node --expose-gc run-dev-server.mjs BUNDLER ROOT [esm]
+import { createServer } from 'node:http';
+import WebpackRefresh from '@pmmmwh/react-refresh-webpack-plugin';
+import { ReactRefreshRspackPlugin } from '@rspack/plugin-react-refresh';
+import { withRsc } from 'flightpack';
+import { createDevMiddleware } from 'flightpack/dev';
+import { bundlerNamed, plainConfigs, swcLoader } from './bundle.mjs';
+
+const [bundler, root, esm] = process.argv.slice(2);
+const configs = plainConfigs(bundler, root, {
+  mode: 'development',
+  esm: Boolean(esm),
+  css: process.env.CSS ?? 'native',
+  both(config) {
+    delete config.devtool;
+    config.watchOptions = { aggregateTimeout: 5 };
+    // What Rspack's CLI turns on by default.
+    if (bundler === 'rspack') config.lazyCompilation = { imports: true, entries: false };
+  },
+  client(config) {
+    config.module.rules[0].use = swcLoader(bundler, { development: true, refresh: true });
+    config.plugins.push(bundler === 'rspack' ? new ReactRefreshRspackPlugin() : new WebpackRefresh({ overlay: false }));
+  },
+});
+const middleware = createDevMiddleware(bundlerNamed(bundler)(withRsc(configs)), { allowedHosts: ['.allowed.test'] });
+const server = createServer((req, res) => {
+  if (req.url !== '/heap') return middleware(req, res);
+  globalThis.gc();
+  const { heapUsed, external } = process.memoryUsage();
+  res.end(String(heapUsed + external));
+});
+server.listen(0, '127.0.0.1', () => console.log(`http://127.0.0.1:${server.address().port}`));
