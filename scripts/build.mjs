@@ -14,7 +14,9 @@ for (const project of ['tsconfig.json', 'tsconfig.runtime.json']) {
   execFileSync(process.execPath, [tsc, '--noCheck', '--project', project], { cwd: root, stdio: 'inherit' });
 }
 // Bundlers skip every other runtime file that an app does not use.
-const sideEffects = ['async-storage', 'react-server', 'markers/*', 'dev-client', 'style-chunks'].map((name) => `**/${name}.js`);
+const sideEffects = ['async-storage', 'react-server', 'markers/*', 'dev-client', 'style-chunks'].map(
+  (name) => `**/${name}.js`,
+);
 writeFileSync(join(dist, 'esm/package.json'), JSON.stringify({ type: 'module', sideEffects }));
 
 // Only declarations that a public entry point reaches are published.

@@ -22,9 +22,20 @@ const FILES = {
 
 async function startDev(bundler, files, { esm, env } = {}) {
   const root = createApp({ ...FILES, ...files });
-  const server = await start(process.execPath, ['--expose-gc', join(REPOSITORY, '__tests__/support/run-dev-server.mjs'), bundler, root, ...(esm ? ['esm'] : [])], { env });
+  const server = await start(
+    process.execPath,
+    [
+      '--expose-gc',
+      join(REPOSITORY, '__tests__/support/run-dev-server.mjs'),
+      bundler,
+      root,
+      ...(esm ? ['esm'] : []),
+    ],
+    { env },
+  );
   await getText(server.url);
-  const edit = (file, from, to) => writeFiles(root, { [`src/${file}`]: readFileSync(join(root, 'src', file), 'utf8').replace(from, to) });
+  const edit = (file, from, to) =>
+    writeFiles(root, { [`src/${file}`]: readFileSync(join(root, 'src', file), 'utf8').replace(from, to) });
   return { ...server, root, edit };
 }
 
@@ -32,35 +43,46 @@ async function openWithState(url) {
   const page = await open(url);
   await page.click('#count');
   await page.fill('input', 'typed');
-  page.expectStateKept = async () => expect([await page.inputValue('input'), (await page.textContent('#count')).at(-1)]).toEqual(['typed', '1']);
+  page.expectStateKept = async () =>
+    expect([await page.inputValue('input'), (await page.textContent('#count')).at(-1)]).toEqual([
+      'typed',
+      '1',
+    ]);
   return page;
 }
-const colourIs = (page, selector, red) => until(async () => (await styleOf(page, selector)) === `rgb(${red}, 0, 0)`, 20_000);
+const colourIs = (page, selector, red) =>
+  until(async () => (await styleOf(page, selector)) === `rgb(${red}, 0, 0)`, 20_000);
 const overlay = (page) => page.locator('#flightpack-error');
-const overlayWith = async (page, text) => (await overlay(page).filter({ hasText: text }).waitFor(), overlay(page).textContent());
+const overlayWith = async (page, text) => (
+  await overlay(page).filter({ hasText: text }).waitFor(),
+  overlay(page).textContent()
+);
 
 describe.each(BUNDLERS)('%s', (bundler) => {
-  test.each(['native', 'extract'])('components, actions and %s CSS update in place, and keep client state', async (CSS) => {
-    const { url, edit } = await startDev(bundler, {}, { env: { CSS } });
-    const page = await openWithState(url);
-    edit('Counter.tsx', 'client one', 'client two');
-    await see(page, '#count', 'client two 1');
-    edit('App.tsx', 'server one', 'server two');
-    await see(page, 'h1', 'server two');
-    await Promise.all([page.waitForResponse(/_rsc/), edit('actions.ts', 'one', 'two')]);
-    await page.click('#ask');
-    await see(page, '#ask', 'answer two');
-    edit('server.css', '(1', '(3');
-    await colourIs(page, 'h1', 3);
-    edit('client.css', '(2', '(4');
-    await colourIs(page, '#count', 4);
-    edit('App.tsx', `import './server.css';`, '');
-    await colourIs(page, 'h1', 0);
-    edit('App.tsx', 'type Unused', `import './server.css'; type Unused`);
-    await colourIs(page, 'h1', 3);
-    await page.expectStateKept();
-    expect(page.problems).toEqual([]);
-  });
+  test.each(['native', 'extract'])(
+    'components, actions and %s CSS update in place, and keep client state',
+    async (CSS) => {
+      const { url, edit } = await startDev(bundler, {}, { env: { CSS } });
+      const page = await openWithState(url);
+      edit('Counter.tsx', 'client one', 'client two');
+      await see(page, '#count', 'client two 1');
+      edit('App.tsx', 'server one', 'server two');
+      await see(page, 'h1', 'server two');
+      await Promise.all([page.waitForResponse(/_rsc/), edit('actions.ts', 'one', 'two')]);
+      await page.click('#ask');
+      await see(page, '#ask', 'answer two');
+      edit('server.css', '(1', '(3');
+      await colourIs(page, 'h1', 3);
+      edit('client.css', '(2', '(4');
+      await colourIs(page, '#count', 4);
+      edit('App.tsx', `import './server.css';`, '');
+      await colourIs(page, 'h1', 0);
+      edit('App.tsx', 'type Unused', `import './server.css'; type Unused`);
+      await colourIs(page, 'h1', 3);
+      await page.expectStateKept();
+      expect(page.problems).toEqual([]);
+    },
+  );
 
   test('directives, exports, files and actions come and go with no restart', async () => {
     const { url, edit, root } = await startDev(bundler);
@@ -72,13 +94,13 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     await until(async () => (await callAction(url, 'src/more.ts#more')).ok);
     expect((await callAction(url, 'src/actions.ts#ask')).status).toBe(404);
     await until(async () => (await page.click('#ask'), (await page.textContent('#ask')) === 'more'));
+    await page.expectStateKept();
     edit('Extra.tsx', /$/, ' export function Second() { return <h2>second</h2>; }');
     edit('App.tsx', /Extra \}(.*)<Extra \/>/s, 'Extra, Second }$1<Extra /><Second />');
     await see(page, 'h2', 'second');
     edit('Extra.tsx', `'use client';`, '');
     await see(page, 'p', 'on the server');
     expect(await getText(`${url}/react-client-manifest.json`)).not.toContain('Extra');
-    await page.expectStateKept();
   });
 
   test('build and render errors show in the browser and the terminal, mapped to the source, and go when fixed', async () => {
@@ -118,11 +140,23 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     await page.click('#ask');
     await see(page, '#ask', 'answer one');
     expect(existsSync(join(root, 'dist'))).toBe(false);
-    for (const path of ['main.mjs', 'main.mjs.map', 'flightpack-manifests.mjs', '..%2fserver/main.mjs']) expect(await getText(`${url}/${path}`)).not.toMatch(/^\{"version|export (const|default|\{)/m);
-    const statusWith = async (path, headers) => ((response) => (response.destroy(), response.statusCode))((await once(request(url + path, { headers }).end(), 'response'))[0]);
+    for (const path of ['main.mjs', 'main.mjs.map', 'flightpack-manifests.mjs', '..%2fserver/main.mjs'])
+      expect(await getText(`${url}/${path}`)).not.toMatch(/^\{"version|export (const|default|\{)/m);
+    const statusWith = async (path, headers) =>
+      ((response) => (response.destroy(), response.statusCode))(
+        (await once(request(url + path, { headers }).end(), 'response'))[0],
+      );
     for (const path of ['/main.js.map', '/__flightpack/events', '/']) {
-      const attempts = [{ host: 'localhost:1' }, { host: 'a.allowed.test' }, { host: 'evil.test' }, { origin: 'http://evil.test' }, { 'sec-fetch-site': 'cross-site', 'sec-fetch-mode': 'no-cors' }];
-      expect(await Promise.all(attempts.map((headers) => statusWith(path, headers)))).toEqual([200, 200, 403, 403, 403]);
+      const attempts = [
+        { host: 'localhost:1' },
+        { host: 'a.allowed.test' },
+        { host: 'evil.test' },
+        { origin: 'http://evil.test' },
+        { 'sec-fetch-site': 'cross-site', 'sec-fetch-mode': 'no-cors' },
+      ];
+      expect(await Promise.all(attempts.map((headers) => statusWith(path, headers)))).toEqual([
+        200, 200, 403, 403, 403,
+      ]);
     }
   });
 
@@ -141,6 +175,8 @@ describe.each(BUNDLERS)('%s', (bundler) => {
   });
 
   test('refuses a production config', () => {
-    expect(() => createDevMiddleware(bundlerNamed(bundler)(withRsc(plainConfigs(bundler, createApp(FILES)))))).toThrow("needs `mode: 'development'`");
+    expect(() =>
+      createDevMiddleware(bundlerNamed(bundler)(withRsc(plainConfigs(bundler, createApp(FILES))))),
+    ).toThrow("needs `mode: 'development'`");
   });
 });

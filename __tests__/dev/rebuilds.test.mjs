@@ -23,9 +23,13 @@ function filesFor(on) {
       ${is('styled') ? `import './${name}.css';` : ''} ${is('action') ? `import { ${is('extraExport') ? 'extra' : 'act'} as act } from './${name}-actions';` : ''}
       export const ${name} = () => <form ${is('action') ? 'action={act}' : ''}>${text}:{typeof Reflect.get(React, 'useState')} </form>;`;
     files[`src/${name}.css`] = is('styled') ? `.sheet-${text} { top: 0 }` : null;
-    files[`src/${name}-actions.js`] = is('action') ? `'use server'; export const act = async () => 'act ${text}'; ${is('extraExport') ? `export const extra = async () => 'extra ${text}';` : ''}` : null;
+    files[`src/${name}-actions.js`] = is('action')
+      ? `'use server'; export const act = async () => 'act ${text}'; ${is('extraExport') ? `export const extra = async () => 'extra ${text}';` : ''}`
+      : null;
   }
-  const [lazy, eager] = [true, false].map((wanted) => shown.filter((name) => on.has(`${name}.lazy`) === wanted));
+  const [lazy, eager] = [true, false].map((wanted) =>
+    shown.filter((name) => on.has(`${name}.lazy`) === wanted),
+  );
   files['src/App.jsx'] = `${eager.map((name) => `import { ${name} } from './${name}';`).join('')}
     export default async function App() { ${lazy.map((name) => `const { ${name} } = await import('./${name}');`).join('')} return <main>${shown.map((name) => `<${name} />`).join('')}</main>; }`;
   return files;
@@ -36,20 +40,30 @@ async function behaviourOf(root) {
   const server = await serve({ root });
   const manifest = (path) => JSON.parse(readFileSync(join(root, 'dist', path), 'utf8'));
   const html = await getText(server.url);
-  const fetchAll = (pattern) => Promise.all(Array.from(html.matchAll(pattern), ([, path]) => getText(server.url + path)));
+  const fetchAll = (pattern) =>
+    Promise.all(Array.from(html.matchAll(pattern), ([, path]) => getText(server.url + path)));
   const ids = Object.keys(manifest('server/react-server-manifest.json'));
   const behaviour = {
     text: visibleText(html),
     sheets: (await fetchAll(/rel="stylesheet" href="([^"]+)"/g)).join('').match(/sheet-\w+/g),
-    clientCode: (await fetchAll(/<script src="([^"]+)"/g)).join('').match(/"[ABC][12]:"/g)?.sort(),
+    clientCode: (await fetchAll(/<script src="([^"]+)"/g))
+      .join('')
+      .match(/"[ABC][12]:"/g)
+      ?.sort(),
     references: Object.keys(manifest('client/react-client-manifest.json')).sort(),
-    actions: await Promise.all(ids.map(async (id) => [id, /"((?:act|extra) [ABC][12])"/.exec(await (await callAction(server.url, id)).text())[1]])),
+    actions: await Promise.all(
+      ids.map(async (id) => [
+        id,
+        /"((?:act|extra) [ABC][12])"/.exec(await (await callAction(server.url, id)).text())[1],
+      ]),
+    ),
   };
   await server.stop();
   return behaviour;
 }
 
-const compilerFor = (bundler, root, { rsc, ...settings }) => bundlerNamed(bundler)(withRsc(plainConfigs(bundler, root, { css: 'native', ...settings }), rsc));
+const compilerFor = (bundler, root, { rsc, ...settings }) =>
+  bundlerNamed(bundler)(withRsc(plainConfigs(bundler, root, { css: 'native', ...settings }), rsc));
 
 async function buildOnce(bundler, root, settings) {
   rmSync(join(root, 'dist'), { recursive: true, force: true });
@@ -62,14 +76,22 @@ async function buildOnce(bundler, root, settings) {
 function persistentCache(bundler) {
   return (config) => {
     const directory = join(config.context, 'cache', config.entry);
-    config.cache = bundler === 'webpack' ? { type: 'filesystem', cacheDirectory: directory } : { type: 'persistent', storage: { type: 'filesystem', directory } };
+    config.cache =
+      bundler === 'webpack'
+        ? { type: 'filesystem', cacheDirectory: directory }
+        : { type: 'persistent', storage: { type: 'filesystem', directory } };
   };
 }
 
 describe.each(BUNDLERS)('%s', (bundler) => {
   test('after random edits, the watch build and the warm build behave like a cold one', async () => {
-    const toggle = fc.constantFrom(...NAMES.flatMap((name) => SWITCHES.map((feature) => `${name}.${feature}`)));
-    const steps = fc.sample(fc.uniqueArray(toggle, { minLength: 3, maxLength: 5 }), { seed: Number(process.env.SEED ?? 20261220), numRuns: Number(process.env.STEPS ?? 5) });
+    const toggle = fc.constantFrom(
+      ...NAMES.flatMap((name) => SWITCHES.map((feature) => `${name}.${feature}`)),
+    );
+    const steps = fc.sample(fc.uniqueArray(toggle, { minLength: 3, maxLength: 5 }), {
+      seed: Number(process.env.SEED ?? 20261220),
+      numRuns: Number(process.env.STEPS ?? 5),
+    });
     const on = new Set(['A.used', 'B.used', 'C.used', 'A.client', 'B.action', 'C.styled']);
     let files = filesFor(on);
     const [watched, warm] = [createApp(files), createApp(files)];
@@ -97,7 +119,11 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       const expected = await behaviourOf(cold);
       // Which of the edits cause a rebuild is the watcher's business, so this waits for the outcome.
       let seen;
-      await until(async () => JSON.stringify((seen = await behaviourOf(watched).catch(String))) === JSON.stringify(expected), 15_000).catch(() => {});
+      await until(
+        async () =>
+          JSON.stringify((seen = await behaviourOf(watched).catch(String))) === JSON.stringify(expected),
+        15_000,
+      ).catch(() => {});
       expect(seen).toEqual(expected);
     }
   });
@@ -106,7 +132,9 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     const root = createApp({ 'src/App.jsx': `export default function App() { 'use stamp'; }` });
     utimesSync(join(root, 'src/App.jsx'), 1e9, 1e9);
     for (const stamp of ['first', 'second']) {
-      const directives = [defineDirective({ name: 'stamp', function: (fn) => fn.replaceBody(`return '${stamp}';`) })];
+      const directives = [
+        defineDirective({ name: 'stamp', function: (fn) => fn.replaceBody(`return '${stamp}';`) }),
+      ];
       await buildOnce(bundler, root, { both: persistentCache(bundler), rsc: { directives } });
       expect((await behaviourOf(root)).text).toBe(stamp);
     }

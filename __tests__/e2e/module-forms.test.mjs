@@ -8,15 +8,24 @@ useFixtures();
 
 const require = createRequire(import.meta.url);
 
-const commonJs = (name, body) => ({ [`node_modules/${name}/index.js`]: `"use strict";"use client";var R=require("react");function C(t){return function(){return R.useState(t+" ")[0]}};${body}` });
+const commonJs = (name, body) => ({
+  [`node_modules/${name}/index.js`]: `"use strict";"use client";var R=require("react");function C(t){return function(){return R.useState(t+" ")[0]}};${body}`,
+});
 const stateful = (name) => `function ${name}() { return useState('${name} ')[0]; }`;
 
 const FORMS = {
   'package.json': '{ "sideEffects": ["./src/client.js", "./src/ui/index.ts", "./src/ui/setup.ts"] }',
-  ...commonJs('named', 'exports.Named=C("Named");exports[["Hid","den"].join("")]=C("Hidden")\n//# sourceMappingURL=missing.js.map'),
+  ...commonJs(
+    'named',
+    'exports.Named=C("Named");exports[["Hid","den"].join("")]=C("Hidden")\n//# sourceMappingURL=missing.js.map',
+  ),
   ...commonJs('whole', 'module.exports=C("Whole")'),
-  ...commonJs('interop', 'Object.defineProperty(exports,"__esModule",{value:!0});exports.default=C("Interop")'),
-  'node_modules/starred/package.json': '{ "name": "starred", "type": "module", "exports": { "react-server": "./server.js", "default": "./index.js" } }',
+  ...commonJs(
+    'interop',
+    'Object.defineProperty(exports,"__esModule",{value:!0});exports.default=C("Interop")',
+  ),
+  'node_modules/starred/package.json':
+    '{ "name": "starred", "type": "module", "exports": { "react-server": "./server.js", "default": "./index.js" } }',
   'node_modules/starred/server.js': 'export {};',
   'node_modules/starred/index.js': `import { useState } from 'react'; export ${stateful('FromPackage')}`,
   'node_modules/strict/package.json': '{ "name": "strict", "type": "module" }',
@@ -79,22 +88,31 @@ const LIBRARIES = {
 };
 
 describe.each(BUNDLERS)('%s', (bundler) => {
-  test.each(['production', 'development'])('CommonJS packages and export * through TypeScript, packages and cycles (%s)', async (mode) => {
-    const built = await build(bundler, createApp(FORMS), { mode });
-    const { url } = await serve(built);
-    const text = 'Named Hidden Whole Interop Whole Named ready:A B FromPackage ready:Part Shadowing Shadowing ';
-    expect(visibleText(await getText(url))).toBe(text);
-    const page = await open(url);
-    await page.click('button');
-    await see(page, 'button', '1,2,3,4,4plain,cyclic,extra,old');
-    await see(page, 'p', text);
-    expect(page.problems).toEqual([]);
-    expect(built.clientText).not.toContain('HUSH');
-  });
+  test.each(['production', 'development'])(
+    'CommonJS packages and export * through TypeScript, packages and cycles (%s)',
+    async (mode) => {
+      const built = await build(bundler, createApp(FORMS), { mode });
+      const { url } = await serve(built);
+      const text =
+        'Named Hidden Whole Interop Whole Named ready:A B FromPackage ready:Part Shadowing Shadowing ';
+      expect(visibleText(await getText(url))).toBe(text);
+      const page = await open(url);
+      await page.click('button');
+      await see(page, 'button', '1,2,3,4,4plain,cyclic,extra,old');
+      await see(page, 'p', text);
+      expect(page.problems).toEqual([]);
+      expect(built.clientText).not.toContain('HUSH');
+    },
+  );
 
   test('four libraries from npm, two of them as CommonJS', async () => {
-    const alias = { 'react-hot-toast$': require.resolve('react-hot-toast'), 'react-error-boundary$': require.resolve('react-error-boundary') };
-    const built = await build(bundler, createApp(LIBRARIES), { both: (config) => (config.resolve.alias = alias) });
+    const alias = {
+      'react-hot-toast$': require.resolve('react-hot-toast'),
+      'react-error-boundary$': require.resolve('react-error-boundary'),
+    };
+    const built = await build(bundler, createApp(LIBRARIES), {
+      both: (config) => (config.resolve.alias = alias),
+    });
     expect(Object.values(built.clientManifest).filter(({ name }) => name === '*')).toHaveLength(2);
     const { url } = await serve(built);
     const plain = await newPage({ javaScriptEnabled: false });
@@ -110,17 +128,40 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     await see(page, '#caught', 'caught');
   });
 
-  const babel = (plugins) => ({ loader: 'babel-loader', options: { babelrc: false, configFile: false, plugins, presets: ['@babel/preset-typescript', ['@babel/preset-react', { runtime: 'automatic' }]] } });
+  const babel = (plugins) => ({
+    loader: 'babel-loader',
+    options: {
+      babelrc: false,
+      configFile: false,
+      plugins,
+      presets: ['@babel/preset-typescript', ['@babel/preset-react', { runtime: 'automatic' }]],
+    },
+  });
   const swc = swcLoader(bundler);
   test.each([
     ['SWC', swc],
-    ['Babel with React Compiler', babel([['babel-plugin-react-compiler', { sources: (file) => file.endsWith('Form.tsx') }]])],
+    [
+      'Babel with React Compiler',
+      babel([['babel-plugin-react-compiler', { sources: (file) => file.endsWith('Form.tsx') }]]),
+    ],
     ['ts-loader', { loader: 'ts-loader', options: { transpileOnly: true } }],
     ['esbuild-loader', { loader: 'esbuild-loader', options: { jsx: 'automatic', target: 'es2022' } }],
-    bundler === 'webpack' ? ['thread-loader', [{ loader: 'thread-loader', options: { workers: 1, poolTimeout: 100 } }, babel([])]] : ['a parallel loader', { ...babel([]), parallel: true }],
+    bundler === 'webpack'
+      ? ['thread-loader', [{ loader: 'thread-loader', options: { workers: 1, poolTimeout: 100 } }, babel([])]]
+      : ['a parallel loader', { ...babel([]), parallel: true }],
   ])('input from %s runs, and stack traces point at the TypeScript line', async (_, transpiler) => {
     const root = createApp({
-      'tsconfig.json': JSON.stringify({ compilerOptions: { jsx: 'react-jsx', target: 'es2022', module: 'preserve', sourceMap: true, allowJs: true, outDir: 'unused', rootDir: '.' } }),
+      'tsconfig.json': JSON.stringify({
+        compilerOptions: {
+          jsx: 'react-jsx',
+          target: 'es2022',
+          module: 'preserve',
+          sourceMap: true,
+          allowJs: true,
+          outDir: 'unused',
+          rootDir: '.',
+        },
+      }),
       'src/App.tsx': `import { Form } from './Form';\ninterface User {\n  id: number;\n}\n\nexport default function App() {\n  const user: User = { id: Date.now() > 0 ? 41 : 0 };\n  async function where(): Promise<string> {\n    'use server';\n    return user.id + 1 + ' ' + new Error('HUSH').stack!.split('\\n')[1];\n  }\n  return <Form action={where} />;\n}`,
       'src/actions.ts': `// HUSH\n'use server';\ntype A = string;\n\nexport async function line(): Promise<A> {\n  return new Error('HUSH').stack!.split('\\n')[1];\n}`,
       'src/Form.tsx': `'use client'; import { useState } from 'react'; import { line } from './actions';
@@ -129,7 +170,10 @@ describe.each(BUNDLERS)('%s', (bundler) => {
           return <button onClick={async () => setText(await action() + await line())}>{text}</button>;
         }`,
     });
-    const built = await build(bundler, root, { transpiler, both: (config) => (config.devtool = 'source-map') });
+    const built = await build(bundler, root, {
+      transpiler,
+      both: (config) => (config.devtool = 'source-map'),
+    });
     expect(built.clientText).not.toContain('HUSH');
     const page = await open((await serve(built, { nodeArgs: ['--enable-source-maps'] })).url);
     await page.click('button');

@@ -8,10 +8,15 @@ useFixtures();
 
 const require = createRequire(import.meta.url);
 const rgb = (n) => `rgb(${n}, 0, 0)`;
-const sheet = (name, rules = '') => ({ [`src/${name}.css`]: `.SHEET-${name.replace('.module', '')} { top: 0 } ${rules}` });
+const sheet = (name, rules = '') => ({
+  [`src/${name}.css`]: `.SHEET-${name.replace('.module', '')} { top: 0 } ${rules}`,
+});
 
 const FILES = {
-  'src/App.jsx': lazyPages(['one', 'two', 'slow', 'forward', 'backward'], `import './base.css'; import './override.css';`),
+  'src/App.jsx': lazyPages(
+    ['one', 'two', 'slow', 'forward', 'backward'],
+    `import './base.css'; import './override.css';`,
+  ),
   'src/Document.jsx': `import App from './App'; import { Ready } from './Ready'; import { Aside } from './Aside'; import './setup';
     export const Document = ({ path }) => <html><head><link rel="icon" href="data:," /></head><body><Ready /><App path={path} />{path === '/aside' && <Aside />}</body></html>;`,
   'src/setup.js': `import './global.css';`,
@@ -45,7 +50,12 @@ const FILES = {
 };
 
 /** The sheets in force, in cascade order. */
-const sheetsOf = (page) => page.evaluate(() => [...document.styleSheets].flatMap(({ cssRules }) => [...cssRules].flatMap(({ selectorText }) => /SHEET-([a-z]+)/.exec(selectorText)?.[1] ?? [])));
+const sheetsOf = (page) =>
+  page.evaluate(() =>
+    [...document.styleSheets].flatMap(({ cssRules }) =>
+      [...cssRules].flatMap(({ selectorText }) => /SHEET-([a-z]+)/.exec(selectorText)?.[1] ?? []),
+    ),
+  );
 
 /** Holds back the stylesheet that has this rule until the result is called. */
 async function holdSheet(page, name) {
@@ -60,15 +70,26 @@ async function holdSheet(page, name) {
   return { release, requested: () => until(() => isHeld) };
 }
 
-const VARIANTS = BUNDLERS.flatMap((bundler) => ['native', 'extract'].flatMap((css) => ['production', 'development'].map((mode) => ({ bundler, css, mode }))));
+const VARIANTS = BUNDLERS.flatMap((bundler) =>
+  ['native', 'extract'].flatMap((css) =>
+    ['production', 'development'].map((mode) => ({ bundler, css, mode })),
+  ),
+);
 
 describe.each(VARIANTS)('$bundler, $css CSS, $mode', ({ bundler, css, mode }) => {
   let url;
   beforeAll(async () => {
-    const both = (config) => css === 'extract' && (config.module.rules.at(-1).use[1] = { loader: require.resolve('css-loader'), options: { modules: { auto: true, localIdentName: '[local]-[hash:6]' } } });
+    const both = (config) =>
+      css === 'extract' &&
+      (config.module.rules.at(-1).use[1] = {
+        loader: require.resolve('css-loader'),
+        options: { modules: { auto: true, localIdentName: '[local]-[hash:6]' } },
+      });
     const built = await tryBuild(bundler, createApp(FILES), { css, mode, both });
     // Two pages import x and y in opposite orders, which bundlers rightly remark on.
-    expect([...built.errors, ...built.warnings].filter((message) => !/conflicting order/i.test(message))).toEqual([]);
+    expect(
+      [...built.errors, ...built.warnings].filter((message) => !/conflicting order/i.test(message)),
+    ).toEqual([]);
     ({ url } = await serve(built));
   });
   const COMMON = ['base', 'override', 'global'];
@@ -82,7 +103,12 @@ describe.each(VARIANTS)('$bundler, $css CSS, $mode', ({ bundler, css, mode }) =>
     expect(await visit('/forward')).toEqual([...COMMON, 'x', 'y']);
     expect(await visit('/backward')).toEqual([...COMMON, 'y', 'x']);
     expect(await visit('/one')).toEqual([...COMMON, 'button', 'client', 'one', 'server']);
-    expect([await styleOf(page, 'h1'), await styleOf(page, 'p'), await styleOf(page, 'button'), await styleOf(page, 'button', 'backgroundColor')]).toEqual([2, 10, 4, 11].map(rgb));
+    expect([
+      await styleOf(page, 'h1'),
+      await styleOf(page, 'p'),
+      await styleOf(page, 'button'),
+      await styleOf(page, 'button', 'backgroundColor'),
+    ]).toEqual([2, 10, 4, 11].map(rgb));
     expect((await getText(`${url}/one`)).split('</head>')[1]).not.toContain('rel="stylesheet"');
   });
 
@@ -91,11 +117,19 @@ describe.each(VARIANTS)('$bundler, $css CSS, $mode', ({ bundler, css, mode }) =>
     const held = await holdSheet(page, 'button');
     await page.click('#to-one');
     await held.requested();
-    await page.evaluate(() => new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve))));
+    await page.evaluate(
+      () => new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve))),
+    );
     expect(await page.textContent('h1')).toBe('two');
     held.release();
     await see(page, 'h1', 'one');
-    expect((await sheetsOf(page)).filter((name) => name !== 'two')).toEqual([...COMMON, 'button', 'client', 'one', 'server']);
+    expect((await sheetsOf(page)).filter((name) => name !== 'two')).toEqual([
+      ...COMMON,
+      'button',
+      'client',
+      'one',
+      'server',
+    ]);
     expect(await styleOf(page, 'button', 'backgroundColor')).toBe(rgb(11));
     expect(page.problems).toEqual([]);
   });
@@ -110,27 +144,42 @@ describe.each(VARIANTS)('$bundler, $css CSS, $mode', ({ bundler, css, mode }) =>
     held.release();
     await page.waitForSelector('#late', { state: 'visible' });
     expect(await styleOf(page, '#late')).toBe(rgb(6));
-    await until(async () => (await sheetsOf(page)).join() === [...COMMON, 'button', 'client', 'late', 'slow'].join(), 5000);
+    await until(
+      async () => (await sheetsOf(page)).join() === [...COMMON, 'button', 'client', 'late', 'slow'].join(),
+      5000,
+    );
     expect(await styleOf(page, 'button')).toBe(rgb(7));
     expect(page.problems).toEqual([]);
   });
 });
 
-test.each(BUNDLERS)("%s: Tailwind through PostCSS, url(), @import and the entry's own CSS", async (bundler) => {
-  const root = createApp({
-    'src/client.js': `import './entry.css'; import { hydrate } from 'flightpack/browser'; hydrate();`,
-    'src/App.jsx': `import './tailwind.css'; import './art.css'; export default () => <p className="underline art">text</p>;`,
-    'src/tailwind.css': `@import 'tailwindcss/utilities.css' source('./');`,
-    'src/art.css': `@import './inner.css'; .art { background-image: url(./art.png) }`,
-    'src/art.png': 'ART',
-    'src/inner.css': `.art { color: ${rgb(1)} }`,
-    'src/entry.css': `.art { color: ${rgb(2)}; z-index: 3 }`,
-  });
-  const options = { postcssOptions: { plugins: [require.resolve('@tailwindcss/postcss')] } };
-  const both = (config) => config.module.rules.push({ test: /tailwind\.css$/, loader: require.resolve('postcss-loader'), options });
-  const { url } = await serve(await build(bundler, root, { css: 'native', both }));
-  const page = await open(url);
-  expect([await styleOf(page, 'p', 'textDecorationLine'), await styleOf(page, 'p'), await styleOf(page, 'p', 'zIndex')]).toEqual(['underline', rgb(1), '3']);
-  expect(await getText(/"(.*)"/.exec(await styleOf(page, 'p', 'backgroundImage'))[1])).toBe('ART');
-  expect(page.problems).toEqual([]);
-});
+test.each(BUNDLERS)(
+  "%s: Tailwind through PostCSS, url(), @import and the entry's own CSS",
+  async (bundler) => {
+    const root = createApp({
+      'src/client.js': `import './entry.css'; import { hydrate } from 'flightpack/browser'; hydrate();`,
+      'src/App.jsx': `import './tailwind.css'; import './art.css'; export default () => <p className="underline art">text</p>;`,
+      'src/tailwind.css': `@import 'tailwindcss/utilities.css' source('./');`,
+      'src/art.css': `@import './inner.css'; .art { background-image: url(./art.png) }`,
+      'src/art.png': 'ART',
+      'src/inner.css': `.art { color: ${rgb(1)} }`,
+      'src/entry.css': `.art { color: ${rgb(2)}; z-index: 3 }`,
+    });
+    const options = { postcssOptions: { plugins: [require.resolve('@tailwindcss/postcss')] } };
+    const both = (config) =>
+      config.module.rules.push({
+        test: /tailwind\.css$/,
+        loader: require.resolve('postcss-loader'),
+        options,
+      });
+    const { url } = await serve(await build(bundler, root, { css: 'native', both }));
+    const page = await open(url);
+    expect([
+      await styleOf(page, 'p', 'textDecorationLine'),
+      await styleOf(page, 'p'),
+      await styleOf(page, 'p', 'zIndex'),
+    ]).toEqual(['underline', rgb(1), '3']);
+    expect(await getText(/"(.*)"/.exec(await styleOf(page, 'p', 'backgroundImage'))[1])).toBe('ART');
+    expect(page.problems).toEqual([]);
+  },
+);

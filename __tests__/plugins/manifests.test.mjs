@@ -48,12 +48,24 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       optimize({ minimize: true, mangleExports: 'size' })(config);
       config.output.chunkFilename = 'chunks/[id].[contenthash].js';
     };
-    await expectWorking(await build(bundler, createApp(FILES), { both, client: output({ filename: 'js/[name].[contenthash].js?v=1' }) }));
+    await expectWorking(
+      await build(bundler, createApp(FILES), {
+        both,
+        client: output({ filename: 'js/[name].[contenthash].js?v=1' }),
+      }),
+    );
   });
 
   test('splitChunks, runtimeChunk and a nested server entry', async () => {
-    const both = optimize({ runtimeChunk: 'single', splitChunks: { chunks: 'all', minSize: 0 }, concatenateModules: false });
-    await expectWorking(await build(bundler, createApp(FILES), { both, server: output({ filename: 'app/[name].js' }) }), { entry: 'app/main.js' });
+    const both = optimize({
+      runtimeChunk: 'single',
+      splitChunks: { chunks: 'all', minSize: 0 },
+      concatenateModules: false,
+    });
+    await expectWorking(
+      await build(bundler, createApp(FILES), { both, server: output({ filename: 'app/[name].js' }) }),
+      { entry: 'app/main.js' },
+    );
   });
 
   test('module id 0', async () => {
@@ -64,7 +76,10 @@ describe.each(BUNDLERS)('%s', (bundler) => {
           let next = 1;
           let target;
           for (const module of modules) {
-            const id = isTarget(module) && (compiler.name === 'client' || module.resource.includes('?')) && !target ? ((target = module), 0) : next++;
+            const id =
+              isTarget(module) && (compiler.name === 'client' || module.resource.includes('?')) && !target
+                ? ((target = module), 0)
+                : next++;
             if (bundler === 'webpack') compilation.chunkGraph.setModuleId(module, id);
             else module.id = id;
           }
@@ -72,24 +87,40 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       );
     const both = (config) => (optimize({ concatenateModules: false })(config), config.plugins.push(firstIds));
     const built = await build(bundler, createApp(FILES), { both });
-    for (const manifest of [built.clientManifest, built.serverManifest]) expect(Object.values(manifest).map(({ id }) => Number(id))).toContain(0);
+    for (const manifest of [built.clientManifest, built.serverManifest])
+      expect(Object.values(manifest).map(({ id }) => Number(id))).toContain(0);
     await expectWorking(built);
   });
 
   test('ES module output with .mjs chunks on both sides', async () => {
     const client = (config) => {
-      output({ module: true, chunkFormat: 'module', chunkLoading: 'import', filename: '[name].mjs', chunkFilename: '[name].[contenthash].mjs' })(config);
+      output({
+        module: true,
+        chunkFormat: 'module',
+        chunkLoading: 'import',
+        filename: '[name].mjs',
+        chunkFilename: '[name].[contenthash].mjs',
+      })(config);
       if (bundler === 'webpack') config.experiments = { outputModule: true };
     };
     const built = await build(bundler, createApp(FILES), { esm: true, client });
     const page = await expectWorking(built);
-    const [, file] = Object.values(built.clientManifest).find(({ name }) => name === 'aVeryLongExportName').chunks;
+    const [, file] = Object.values(built.clientManifest).find(
+      ({ name }) => name === 'aVeryLongExportName',
+    ).chunks;
     expect(await getText(page.url())).toMatch(new RegExp(`<head>.*${file}.*</head>`));
   });
 
   test('top-level await on both sides', async () => {
-    const awaiting = (file) => ({ [file]: FILES[file].replace('export', 'await new Promise((resolve) => setTimeout(resolve)); export') });
-    await expectWorking(await build(bundler, createApp({ ...FILES, ...awaiting('src/Button.jsx'), ...awaiting('src/actions.js') })));
+    const awaiting = (file) => ({
+      [file]: FILES[file].replace('export', 'await new Promise((resolve) => setTimeout(resolve)); export'),
+    });
+    await expectWorking(
+      await build(
+        bundler,
+        createApp({ ...FILES, ...awaiting('src/Button.jsx'), ...awaiting('src/actions.js') }),
+      ),
+    );
   });
 
   test.each([
@@ -97,16 +128,26 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     ['static/', '/static'],
     [() => '/made/', '/made'],
   ])('publicPath %s', async (publicPath, mount) => {
-    await expectWorking(await build(bundler, createApp(FILES), { client: output({ publicPath }) }), { publicPath: mount });
+    await expectWorking(await build(bundler, createApp(FILES), { client: output({ publicPath }) }), {
+      publicPath: mount,
+    });
   });
 
   test('a CDN publicPath, with crossorigin only when configured', async () => {
     const root = createApp(FILES);
     for (const crossOriginLoading of [false, 'anonymous']) {
-      const { url } = await serve(await build(bundler, root, { client: output({ publicPath: 'https://cdn.example/[fullhash]/', crossOriginLoading }) }));
+      const { url } = await serve(
+        await build(bundler, root, {
+          client: output({ publicPath: 'https://cdn.example/[fullhash]/', crossOriginLoading }),
+        }),
+      );
       const scripts = (await getText(`${url}/outer`)).match(/<script src[^>]*>/g);
       expect(scripts).toHaveLength(2);
-      for (const script of scripts) expect([/src="https:\/\/cdn\.example\/[0-9a-f]+\//.test(script), script.includes('crossorigin')]).toEqual([true, Boolean(crossOriginLoading)]);
+      for (const script of scripts)
+        expect([
+          /src="https:\/\/cdn\.example\/[0-9a-f]+\//.test(script),
+          script.includes('crossorigin'),
+        ]).toEqual([true, Boolean(crossOriginLoading)]);
     }
   });
 
@@ -121,7 +162,8 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       'src/metrics.js': 'self.metrics = true;',
     });
     const server = (config) => (config.entry = { main: './src/server', admin: './src/admin' });
-    const client = (config) => (config.entry = { metrics: './src/metrics', site: './src/client', admin: './src/client' });
+    const client = (config) =>
+      (config.entry = { metrics: './src/metrics', site: './src/client', admin: './src/client' });
     const built = await build(bundler, root, { server, client });
     expect((await expectWorking(built)).requests).toContain('/site.js');
     expect((await expectWorking(built, { entry: 'admin.js' })).requests).toContain('/admin.js');
@@ -138,9 +180,14 @@ describe.each(BUNDLERS)('%s', (bundler) => {
           return createElement('button', { onClick: async () => setText(await anotherLongExportName()) }, text);
         }`,
     });
-    const root = createApp({ ...FILES, 'src/Inner.jsx': `export { Button as Inner } from 'linked';`, 'node_modules/.keep': '' });
+    const root = createApp({
+      ...FILES,
+      'src/Inner.jsx': `export { Button as Inner } from 'linked';`,
+      'node_modules/.keep': '',
+    });
     writeFiles(library, {
-      'node_modules/installed/package.json': '{ "name": "installed", "main": "index.mjs", "sideEffects": false }',
+      'node_modules/installed/package.json':
+        '{ "name": "installed", "main": "index.mjs", "sideEffects": false }',
       'node_modules/installed/index.mjs': `'use server'; export const anotherLongExportName = async () => 'done true';`,
     });
     symlinkSync(library, join(root, 'node_modules/linked'));
@@ -148,7 +195,8 @@ describe.each(BUNDLERS)('%s', (bundler) => {
   });
 
   test('a server in one file', async () => {
-    const server = (config) => config.plugins.push(new (bundlerNamed(bundler).optimize.LimitChunkCountPlugin)({ maxChunks: 1 }));
+    const server = (config) =>
+      config.plugins.push(new (bundlerNamed(bundler).optimize.LimitChunkCountPlugin)({ maxChunks: 1 }));
     await expectWorking(await build(bundler, createApp(FILES), { server }));
   });
 
@@ -161,7 +209,8 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       [`${folder}/Bu tton#2.jsx`]: saved(FILES['src/Button.jsx']),
       [`${folder}/actions.js`]: saved(FILES['src/actions.js'].replace('./shared', '../shared')),
     });
-    for (const mode of ['production', 'development']) await expectWorking(await build(bundler, root, { mode }));
+    for (const mode of ['production', 'development'])
+      await expectWorking(await build(bundler, root, { mode }));
   });
 
   test('two builds with one key are byte-identical, from any folder', async () => {
@@ -171,8 +220,16 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       'src/Inner.jsx': `import { aVeryLongExportName as Button } from './Button'; import * as look from './look.module.css';
         export const Inner = ({ id }) => <form className={look.a} action={async () => { 'use server'; return id; }}><Button /></form>;`,
     };
-    const settings = { css: 'native', rsc: { secret: 'k'.repeat(32) }, both: (config) => (config.devtool = 'source-map'), client: output({ filename: '[name].[contenthash].js' }) };
-    const [first, second] = [await build(bundler, createApp(files), settings), await build(bundler, createApp(files), settings)];
+    const settings = {
+      css: 'native',
+      rsc: { secret: 'k'.repeat(32) },
+      both: (config) => (config.devtool = 'source-map'),
+      client: output({ filename: '[name].[contenthash].js' }),
+    };
+    const [first, second] = [
+      await build(bundler, createApp(files), settings),
+      await build(bundler, createApp(files), settings),
+    ];
     expect(second.client).toEqual(first.client);
     expect(second.server).toEqual(first.server);
     expect(first.clientText).not.toContain(first.root);

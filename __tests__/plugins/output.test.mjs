@@ -6,10 +6,13 @@ import { callAction, getText, idOf, serve, visibleText } from '../support/serve.
 useFixtures();
 
 const range = (count) => Array.from({ length: count }, (_, index) => index);
-const component = (name, head = '', text = `'CODE_${name}.'`) => `'use client'; ${head} export function ${name}() { return <b>{${text}}</b>; }`;
-const page = (names, from) => `import { ${names} } from '${from}'; export default () => <main>${names.map((name) => `<${name} />`).join('')}</main>;`;
+const component = (name, head = '', text = `'CODE_${name}.'`) =>
+  `'use client'; ${head} export function ${name}() { return <b>{${text}}</b>; }`;
+const page = (names, from) =>
+  `import { ${names} } from '${from}'; export default () => <main>${names.map((name) => `<${name} />`).join('')}</main>;`;
 const scriptsIn = (html) => Array.from(html.matchAll(/<script src="\/([^"]+)"/g), ([, file]) => file);
-const codeIn = (built, files) => files.flatMap((file) => built.client[file].match(/(?<=CODE_)\w+(?=\.)/g) ?? []).sort();
+const codeIn = (built, files) =>
+  files.flatMap((file) => built.client[file].match(/(?<=CODE_)\w+(?=\.)/g) ?? []).sort();
 
 describe.each(BUNDLERS)('%s', (bundler) => {
   const NAMES = ['A', 'B', 'C', 'D', 'E', 'F', 'Unused'];
@@ -34,7 +37,8 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     });
     const built = await build(bundler, root);
     const { url } = await serve(built);
-    for (const name of used) expect(codeIn(built, scriptsIn(await getText(`${url}/${name}`)))).toEqual([name]);
+    for (const name of used)
+      expect(codeIn(built, scriptsIn(await getText(`${url}/${name}`)))).toEqual([name]);
     expect(built.clientText).not.toContain('CODE_Unused');
     const tab = await open(`${url}/A`);
     await tab.click('#to-B');
@@ -62,14 +66,24 @@ describe.each(BUNDLERS)('%s', (bundler) => {
   });
 
   test('routes that mix 50 shared components need few requests, and a heavy one stays apart', async () => {
-    const mix = (route) => range(50).filter((index) => (index * 7 + 3) % (route + 2) !== 0 && (index >> route % 6) % 2).map((index) => `C${index}`);
+    const mix = (route) =>
+      range(50)
+        .filter((index) => (index * 7 + 3) % (route + 2) !== 0 && (index >> (route % 6)) % 2)
+        .map((index) => `C${index}`);
     const root = createApp({
       'src/App.jsx': lazyPages(range(12)),
-      'src/ui/index.js': [...range(50).map((index) => `C${index}`), 'Heavy'].map((name) => `export * from './${name}';`).join(''),
+      'src/ui/index.js': [...range(50).map((index) => `C${index}`), 'Heavy']
+        .map((name) => `export * from './${name}';`)
+        .join(''),
       'src/ui/Heavy.jsx': component('Heavy', `import { data } from './data';`, `'CODE_Heavy.' + data.length`),
       'src/ui/data.js': `export const data = '${'x'.repeat(50_000)}'.split('');`,
       ...Object.fromEntries(range(50).map((index) => [`src/ui/C${index}.jsx`, component(`C${index}`)])),
-      ...Object.fromEntries(range(12).map((route) => [`src/pages/${route}.jsx`, page([...mix(route), ...(route < 2 ? ['Heavy'] : [])], '../ui')])),
+      ...Object.fromEntries(
+        range(12).map((route) => [
+          `src/pages/${route}.jsx`,
+          page([...mix(route), ...(route < 2 ? ['Heavy'] : [])], '../ui'),
+        ]),
+      ),
     });
     const built = await build(bundler, root);
     const { url } = await serve(built);
@@ -83,31 +97,37 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     expect(all).toEqual([...new Set(all)]);
   });
 
-  test.each(['native', 'extract'])('the entry does not grow with the routes (%s CSS), and its own lazy chunks still load', async (css) => {
-    const buildWith = (count) => {
-      const routes = range(count).flatMap((index) => [
-        [`src/pages/${index}.jsx`, page([`C${index}`], `../C${index}`)],
-        [`src/C${index}.jsx`, component(`C${index}`, `import './${index}.css';`)],
-        [`src/${index}.css`, `.c${index} { color: red }`],
-      ]);
-      const root = createApp({
-        'src/App.jsx': lazyPages(range(count)),
-        'src/client.js': `import { hydrate } from 'flightpack/browser'; import('./late').then(() => hydrate());`,
-        'src/late.js': `import './late.css'; self.late = true;`,
-        'src/late.css': 'main { color: rgb(1, 2, 3) }',
-        ...Object.fromEntries(routes),
-      });
-      return build(bundler, root, { css, client: (config) => (config.output.chunkFilename = '[name].[contenthash].js') });
-    };
-    const [few, many] = [await buildWith(5), await buildWith(80)];
-    // Ids get a digit longer.
-    expect(many.client['main.js'].length - few.client['main.js'].length).toBeLessThan(120);
-    const tab = await open(`${(await serve(many)).url}/7`);
-    await tab.click('#to-8');
-    await see(tab, 'main', 'CODE_C8.');
-    expect(await tab.$eval('main', (main) => getComputedStyle(main).color)).toBe('rgb(1, 2, 3)');
-    expect(tab.problems).toEqual([]);
-  });
+  test.each(['native', 'extract'])(
+    'the entry does not grow with the routes (%s CSS), and its own lazy chunks still load',
+    async (css) => {
+      const buildWith = (count) => {
+        const routes = range(count).flatMap((index) => [
+          [`src/pages/${index}.jsx`, page([`C${index}`], `../C${index}`)],
+          [`src/C${index}.jsx`, component(`C${index}`, `import './${index}.css';`)],
+          [`src/${index}.css`, `.c${index} { color: red }`],
+        ]);
+        const root = createApp({
+          'src/App.jsx': lazyPages(range(count)),
+          'src/client.js': `import { hydrate } from 'flightpack/browser'; import('./late').then(() => hydrate());`,
+          'src/late.js': `import './late.css'; self.late = true;`,
+          'src/late.css': 'main { color: rgb(1, 2, 3) }',
+          ...Object.fromEntries(routes),
+        });
+        return build(bundler, root, {
+          css,
+          client: (config) => (config.output.chunkFilename = '[name].[contenthash].js'),
+        });
+      };
+      const [few, many] = [await buildWith(5), await buildWith(80)];
+      // Ids get a digit longer.
+      expect(many.client['main.js'].length - few.client['main.js'].length).toBeLessThan(120);
+      const tab = await open(`${(await serve(many)).url}/7`);
+      await tab.click('#to-8');
+      await see(tab, 'main', 'CODE_C8.');
+      expect(await tab.$eval('main', (main) => getComputedStyle(main).color)).toBe('rgb(1, 2, 3)');
+      expect(tab.problems).toEqual([]);
+    },
+  );
 
   test('only actions that something refers to are in the manifest', async () => {
     const root = createApp({
@@ -125,7 +145,11 @@ describe.each(BUNDLERS)('%s', (bundler) => {
         export { both as aaUnusedName, both as alias };`,
     });
     const built = await build(bundler, root);
-    expect(Object.values(built.serverManifest).map(({ name }) => name).sort()).toEqual(['alias', 'byAction', 'byClient', 'byServer', 'usedInline']);
+    expect(
+      Object.values(built.serverManifest)
+        .map(({ name }) => name)
+        .sort(),
+    ).toEqual(['alias', 'byAction', 'byClient', 'byServer', 'usedInline']);
     const { url } = await serve(built);
     expect(await getText(url)).toContain(`$ACTION_ID_${idOf(built, 'alias')}`);
     expect(await (await callAction(url, idOf(built, 'byServer'))).text()).toContain(idOf(built, 'byAction'));
@@ -137,11 +161,20 @@ describe.each(BUNDLERS)('%s', (bundler) => {
         const privateFile = new URL('./private.png', import.meta.url);
         export default () => <><img src={logo} /><a href={font} /><Picture /><p>{readFileSync(privateFile, 'utf8').length}</p></>;`,
       'src/Picture.jsx': `'use client'; import url from './picture.png'; export const Picture = () => <img src={url} />;`,
-      ...{ 'src/logo.png': 'LOGO', 'src/a font.woff2': 'FONT', 'src/picture.png': 'PICTURE', 'src/private.png': 'PRIVATE' },
+      ...{
+        'src/logo.png': 'LOGO',
+        'src/a font.woff2': 'FONT',
+        'src/picture.png': 'PICTURE',
+        'src/private.png': 'PRIVATE',
+      },
     });
     const built = await build(bundler, root, {
       both: (config) => config.module.rules.push({ test: /\.(png|woff2)$/, type: 'asset/resource' }),
-      client: (config) => Object.assign(config.output, { publicPath: '/static/', assetModuleFilename: 'media/[name].[contenthash][ext]' }),
+      client: (config) =>
+        Object.assign(config.output, {
+          publicPath: '/static/',
+          assetModuleFilename: 'media/[name].[contenthash][ext]',
+        }),
     });
     const { url } = await serve(built, { publicPath: '/static' });
     const html = await getText(url);

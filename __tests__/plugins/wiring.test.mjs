@@ -1,4 +1,12 @@
-import { createWebpackRscClientLoader, createWebpackRscServerLoader, createWebpackRscSsrLoader, WebpackRscClientPlugin, webpackRscLayerName, WebpackRscServerPlugin, withRsc } from 'flightpack';
+import {
+  createWebpackRscClientLoader,
+  createWebpackRscServerLoader,
+  createWebpackRscSsrLoader,
+  WebpackRscClientPlugin,
+  webpackRscLayerName,
+  WebpackRscServerPlugin,
+  withRsc,
+} from 'flightpack';
 import { join } from 'node:path';
 import { open, see } from '../support/browser.mjs';
 import { build, BUNDLERS, compile, plainConfigs, swcLoader, tryBuild } from '../support/bundle.mjs';
@@ -21,27 +29,65 @@ const FILES = {
 /** The design's hand wiring. `omit` leaves one piece out, and `maps` gives one piece a map of its own. */
 function wire(bundler, root, { omit, ownMap } = {}) {
   const shared = { clientReferencesMap: new Map(), serverReferencesMap: new Map() };
-  const piece = (name, make) => (omit === name ? [] : [make(ownMap === name ? { clientReferencesMap: new Map(), serverReferencesMap: new Map() } : shared)]);
+  const piece = (name, make) =>
+    omit === name
+      ? []
+      : [make(ownMap === name ? { clientReferencesMap: new Map(), serverReferencesMap: new Map() } : shared)];
   const { server, client } = plainConfigs(bundler, root);
   const swc = swcLoader(bundler);
   server.name = 'server';
   server.module.rules = [
     { resource: /rsc\.jsx$/, layer: webpackRscLayerName },
     { resource: /shared\.js$/, layer: 'shared' },
-    ...piece('condition', () => ({ issuerLayer: webpackRscLayerName, resolve: { conditionNames: ['react-server', '...'] } })),
+    ...piece('condition', () => ({
+      issuerLayer: webpackRscLayerName,
+      resolve: { conditionNames: ['react-server', '...'] },
+    })),
     {
       test: /\.jsx?$/,
       exclude: /node_modules/,
       oneOf: [
-        { issuerLayer: webpackRscLayerName, use: [...piece('server loader', createWebpackRscServerLoader), swc] },
-        { use: [...piece('ssr loader', ({ serverReferencesMap }) => createWebpackRscSsrLoader({ serverReferencesMap })), swc] },
+        {
+          issuerLayer: webpackRscLayerName,
+          use: [...piece('server loader', createWebpackRscServerLoader), swc],
+        },
+        {
+          use: [
+            ...piece('ssr loader', ({ serverReferencesMap }) =>
+              createWebpackRscSsrLoader({ serverReferencesMap }),
+            ),
+            swc,
+          ],
+        },
       ],
     },
   ];
-  server.plugins = piece('server plugin', (maps) => new WebpackRscServerPlugin({ ...maps, serverManifestFilename: 'meta/server.json' }));
+  server.plugins = piece(
+    'server plugin',
+    (maps) => new WebpackRscServerPlugin({ ...maps, serverManifestFilename: 'meta/server.json' }),
+  );
   client.dependencies = piece('order', () => 'server');
-  client.module.rules = [{ test: omit === 'coverage' ? /\.jsx$/ : /\.jsx?$/, exclude: /node_modules/, use: [...piece('client loader', ({ serverReferencesMap }) => createWebpackRscClientLoader({ serverReferencesMap })), swc] }];
-  client.plugins = piece('client plugin', ({ clientReferencesMap }) => new WebpackRscClientPlugin({ clientReferencesMap, clientManifestFilename: 'c.json', ssrManifestFilename: 's.json' }));
+  client.module.rules = [
+    {
+      test: omit === 'coverage' ? /\.jsx$/ : /\.jsx?$/,
+      exclude: /node_modules/,
+      use: [
+        ...piece('client loader', ({ serverReferencesMap }) =>
+          createWebpackRscClientLoader({ serverReferencesMap }),
+        ),
+        swc,
+      ],
+    },
+  ];
+  client.plugins = piece(
+    'client plugin',
+    ({ clientReferencesMap }) =>
+      new WebpackRscClientPlugin({
+        clientReferencesMap,
+        clientManifestFilename: 'c.json',
+        ssrManifestFilename: 's.json',
+      }),
+  );
   return { configs: [server, client], ...shared };
 }
 
@@ -53,9 +99,15 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     expect([...built.errors, ...built.warnings]).toEqual([]);
     const [{ id, exportName, ssrId }] = clientReferencesMap.get(join(root, 'src/Button.jsx'));
     const browserId = JSON.parse(built.client['c.json'])[id].id;
-    expect(JSON.parse(built.client['s.json']).moduleMap[browserId][exportName]).toEqual({ id: ssrId, chunks: [], name: 'Button' });
+    expect(JSON.parse(built.client['s.json']).moduleMap[browserId][exportName]).toEqual({
+      id: ssrId,
+      chunks: [],
+      name: 'Button',
+    });
     const [{ id: moduleId }] = Object.values(JSON.parse(built.server['meta/server.json']));
-    expect([...serverReferencesMap]).toEqual([[join(root, 'src/actions.js'), { exportNames: ['save'], moduleId }]]);
+    expect([...serverReferencesMap]).toEqual([
+      [join(root, 'src/actions.js'), { exportNames: ['save'], moduleId }],
+    ]);
     const page = await open((await serve(built)).url);
     await page.click('button');
     await see(page, 'button', 'hush');
@@ -82,12 +134,32 @@ describe.each(BUNDLERS)('%s', (bundler) => {
   });
 
   test.each([
-    ['a public server output', { server: (config) => (config.output.path = join(config.context, 'dist/client/server')) }, /would be public/],
+    [
+      'a public server output',
+      { server: (config) => (config.output.path = join(config.context, 'dist/client/server')) },
+      /would be public/,
+    ],
     ['different modes', { client: (config) => (config.mode = 'development') }, /same `mode`/],
-    ['an external React', { server: (config) => (config.externals = { react: 'commonjs react' }) }, /"react" is in the server config's `externals`/],
-    ['an entry that cannot hydrate', { client: (config) => (config.entry = './src/shared.js') }, /import \{ hydrate \}/],
+    [
+      'an external React',
+      { server: (config) => (config.externals = { react: 'commonjs react' }) },
+      /"react" is in the server config's `externals`/,
+    ],
+    [
+      'an entry that cannot hydrate',
+      { client: (config) => (config.entry = './src/shared.js') },
+      /import \{ hydrate \}/,
+    ],
   ])('%s is an error', async (_, settings, cure) => {
-    expect((await tryBuild(bundler, createApp({ 'src/shared.js': '', 'src/App.jsx': 'export default () => null;' }), settings)).errors.join('\n')).toMatch(cure);
+    expect(
+      (
+        await tryBuild(
+          bundler,
+          createApp({ 'src/shared.js': '', 'src/App.jsx': 'export default () => null;' }),
+          settings,
+        )
+      ).errors.join('\n'),
+    ).toMatch(cure);
   });
 
   test('an action that only the browser entry imports gets an error that names an option, which works', async () => {
@@ -96,8 +168,12 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       'src/actions.js': FILES['src/actions.js'],
       'src/client.js': `import { hydrate } from 'flightpack/browser'; import { save } from './actions'; hydrate(); self.save = save;`,
     });
-    expect((await tryBuild(bundler, root)).errors).toEqual([expect.stringContaining("serverModules: ['./src/actions.js']")]);
-    const page = await open((await serve(await build(bundler, root, { rsc: { serverModules: ['./src/actions.js'] } }))).url);
+    expect((await tryBuild(bundler, root)).errors).toEqual([
+      expect.stringContaining("serverModules: ['./src/actions.js']"),
+    ]);
+    const page = await open(
+      (await serve(await build(bundler, root, { rsc: { serverModules: ['./src/actions.js'] } }))).url,
+    );
     expect(await page.evaluate(() => self.save())).toBe('hush');
   });
 
@@ -107,21 +183,74 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     ['19.4.0-canary-abc-20261201', 'warnings'],
     ['19.2.9', undefined],
   ])('react-server-dom-webpack %s gives %s', async (version, severity) => {
-    const root = createApp({ 'src/server.jsx': '', 'src/client.js': '', 'node_modules/react-server-dom-webpack/package.json': JSON.stringify({ version }) });
+    const root = createApp({
+      'src/server.jsx': '',
+      'src/client.js': '',
+      'node_modules/react-server-dom-webpack/package.json': JSON.stringify({ version }),
+    });
     const { errors, warnings } = await tryBuild(bundler, root);
-    const message = severity === 'errors' ? /npm install react@latest react-dom@latest react-server-dom-webpack@latest/ : /canary/;
-    expect({ errors, warnings }).toEqual({ errors: [], warnings: [], ...(severity && { [severity]: [expect.stringMatching(message)] }) });
+    const message =
+      severity === 'errors'
+        ? /npm install react@latest react-dom@latest react-server-dom-webpack@latest/
+        : /canary/;
+    expect({ errors, warnings }).toEqual({
+      errors: [],
+      warnings: [],
+      ...(severity && { [severity]: [expect.stringMatching(message)] }),
+    });
   });
 
   test.each([
-    ['server-only', { 'src/App.jsx': `export { default } from './Form';`, 'src/Form.jsx': `'use client'; export { db as default } from './db';`, 'src/db.ts': `type A = 1;\n\nimport 'server-only';\nexport const db = 'HUSH';` },
-      /src\/db\.ts:3:8: "server-only" cannot be imported by client code.*> 3 \| import 'server-only'.*src\/server\.jsx\s+→ src\/Document\.jsx\s+→ src\/App\.jsx\s+→ src\/Form\.jsx\s+→ src\/db\.ts\s+→ server-only/s],
-    ['server-only in the browser entry', { 'src/App.jsx': 'export default () => null;', 'src/client.js': `import { hydrate } from 'flightpack/browser'; import './db'; hydrate();`, 'src/db.js': `import 'server-only'; self.db = 'HUSH';` }, /src\/client\.js\s+→ src\/db\.js\s+→ server-only/],
-    ['client-only', { 'src/App.jsx': `export { default } from './chart';`, 'src/chart.js': `import 'client-only'; export default () => null;` }, /src\/App\.jsx\s+→ src\/chart\.js\s+→ client-only.*Add "use client"/s],
-    ['the request in client code', { 'src/App.jsx': `'use client'; import { getRequest } from 'flightpack/server'; export default () => getRequest().url;` }, /"flightpack\/server" cannot be imported by client code/],
-    ['a hook, with no source map', { 'src/App.tsx': `type A = 1;\n\n\nimport { useState } from 'react';\nexport default () => useState(1);` }, /src\/App\.tsx:4:10: `useState` only works in client components/],
-    ['a typo, with no source map', { 'src/App.tsx': `type A = 1;\n\n\nexport default async () => {\n  'use sever';\n};` }, /src\/App\.tsx:5:3: "use sever" is not a directive/],
-    ['an untranspiled file', { 'src/App.js': `'use client';\nexport default () => <b />;` }, /src\/App\.js:2:22: This is not plain JavaScript/],
+    [
+      'server-only',
+      {
+        'src/App.jsx': `export { default } from './Form';`,
+        'src/Form.jsx': `'use client'; export { db as default } from './db';`,
+        'src/db.ts': `type A = 1;\n\nimport 'server-only';\nexport const db = 'HUSH';`,
+      },
+      /src\/db\.ts:3:8: "server-only" cannot be imported by client code.*> 3 \| import 'server-only'.*src\/server\.jsx\s+→ src\/Document\.jsx\s+→ src\/App\.jsx\s+→ src\/Form\.jsx\s+→ src\/db\.ts\s+→ server-only/s,
+    ],
+    [
+      'server-only in the browser entry',
+      {
+        'src/App.jsx': 'export default () => null;',
+        'src/client.js': `import { hydrate } from 'flightpack/browser'; import './db'; hydrate();`,
+        'src/db.js': `import 'server-only'; self.db = 'HUSH';`,
+      },
+      /src\/client\.js\s+→ src\/db\.js\s+→ server-only/,
+    ],
+    [
+      'client-only',
+      {
+        'src/App.jsx': `export { default } from './chart';`,
+        'src/chart.js': `import 'client-only'; export default () => null;`,
+      },
+      /src\/App\.jsx\s+→ src\/chart\.js\s+→ client-only.*Add "use client"/s,
+    ],
+    [
+      'the request in client code',
+      {
+        'src/App.jsx': `'use client'; import { getRequest } from 'flightpack/server'; export default () => getRequest().url;`,
+      },
+      /"flightpack\/server" cannot be imported by client code/,
+    ],
+    [
+      'a hook, with no source map',
+      {
+        'src/App.tsx': `type A = 1;\n\n\nimport { useState } from 'react';\nexport default () => useState(1);`,
+      },
+      /src\/App\.tsx:4:10: `useState` only works in client components/,
+    ],
+    [
+      'a typo, with no source map',
+      { 'src/App.tsx': `type A = 1;\n\n\nexport default async () => {\n  'use sever';\n};` },
+      /src\/App\.tsx:5:3: "use sever" is not a directive/,
+    ],
+    [
+      'an untranspiled file',
+      { 'src/App.js': `'use client';\nexport default () => <b />;` },
+      /src\/App\.js:2:22: This is not plain JavaScript/,
+    ],
   ])('%s fails the build with its place, and emits nothing public', async (_, files, message) => {
     const built = await tryBuild(bundler, createApp(files));
     expect(built.errors.join('\n')).toMatch(message);
@@ -137,20 +266,39 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       'src/bad.js': `'use server'; export const limit = Number('5');`,
     });
     const server = await serve(await build(bundler, root));
-    for (const path of ['/', '/load', '/call']) expect(await getText(server.url + path)).toContain('Internal Server Error');
+    for (const path of ['/', '/load', '/call'])
+      expect(await getText(server.url + path)).toContain('Internal Server Error');
     await server.stop();
-    expect(server.output()).toMatch(/"save" cannot be called during server-side rendering.*src\/bad\.js has "use server".*"limit" is of type number.*"helper" comes from a "use client" module/s);
+    expect(server.output()).toMatch(
+      /"save" cannot be called during server-side rendering.*src\/bad\.js has "use server".*"limit" is of type number.*"helper" comes from a "use client" module/s,
+    );
   });
 });
 
 describe('withRsc', () => {
-  const freeze = (value) => (Object.values(value).forEach((item) => typeof item === 'object' && freeze(item)), Object.freeze(value));
+  const freeze = (value) => (
+    Object.values(value).forEach((item) => typeof item === 'object' && freeze(item)),
+    Object.freeze(value)
+  );
 
   test('keeps what the user set, and changes none of it', () => {
-    const server = freeze({ entry: { app: ['./a'] }, externals: ['pg'], output: { filename: 'x.js' }, optimization: { minimize: false }, module: { rules: [{ test: 'a' }] }, plugins: [] });
+    const server = freeze({
+      entry: { app: ['./a'] },
+      externals: ['pg'],
+      output: { filename: 'x.js' },
+      optimization: { minimize: false },
+      module: { rules: [{ test: 'a' }] },
+      plugins: [],
+    });
     const client = freeze({ entry: './b', name: 'web', output: { path: '/public' } });
     expect(withRsc({ server, client })).toMatchObject([
-      { name: 'server', entry: { app: { import: ['./a'], layer: 'react-server' } }, externals: ['pg'], output: { filename: 'x.js' }, optimization: { minimize: false } },
+      {
+        name: 'server',
+        entry: { app: { import: ['./a'], layer: 'react-server' } },
+        externals: ['pg'],
+        output: { filename: 'x.js' },
+        optimization: { minimize: false },
+      },
       { name: 'web', entry: './b', dependencies: ['server'], output: { path: '/public' } },
     ]);
   });
@@ -158,7 +306,10 @@ describe('withRsc', () => {
   test.each([
     [() => withRsc([{}, {}]), /has no option `0`. Its options are: server, client/],
     [() => withRsc({ server: {} }), /`client`.* must be one config object/],
-    [() => withRsc({ server: {}, client: {} }, { secrets: [] }), /no option `secrets`. Its options are: .*secret,/],
+    [
+      () => withRsc({ server: {}, client: {} }, { secrets: [] }),
+      /no option `secrets`. Its options are: .*secret,/,
+    ],
     [() => withRsc({ server: {}, client: {} }, { secret: 'short' }), /at least 32 characters/],
     [() => createWebpackRscSsrLoader({ serverReferencesMap: {} }), /must be a Map/],
     [() => new WebpackRscClientPlugin(), /takes an options object/],

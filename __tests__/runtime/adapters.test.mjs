@@ -10,7 +10,8 @@ import { AWKWARD, fixtureApp, settingsFor } from './fixture-app.mjs';
 useFixtures();
 
 const FLIGHT = { accept: 'text/x-component' };
-const withOptions = (path, options) => `${path}${path.includes('?') ? '&' : '?'}options=${encodeURIComponent(JSON.stringify(options))}`;
+const withOptions = (path, options) =>
+  `${path}${path.includes('?') ? '&' : '?'}options=${encodeURIComponent(JSON.stringify(options))}`;
 
 /** Reads until the text so far includes `wanted`. */
 async function readUntil(reader, wanted) {
@@ -39,7 +40,13 @@ describe.each([
   const takeLog = async () => (await fetch(`${url}/log`)).json();
   const newGate = () => ((name) => ({ name, open: () => getText(`${url}/gate/${name}`) }))(`g${gates++}`);
   const countNow = async () => Number(/id="count">(\d+)/.exec(await getText(url))[1]);
-  const post = async (path, form, init) => fetch(url + path, { method: 'POST', body: formFields(await getText(`${url}/forms`), form), redirect: 'manual', ...init });
+  const post = async (path, form, init) =>
+    fetch(url + path, {
+      method: 'POST',
+      body: formFields(await getText(`${url}/forms`), form),
+      redirect: 'manual',
+      ...init,
+    });
   beforeEach(takeLog);
   afterEach(() => expect([server.isRunning(), server.output()]).toEqual([true, `${url}\n`]));
 
@@ -50,7 +57,10 @@ describe.each([
     ])('%s streams its shell first', async (_, headers, type) => {
       const gate = newGate();
       const response = await fetch(`${url}/slow?gate=${gate.name}`, { headers });
-      expect([response.headers.get('content-type'), response.headers.get('vary')]).toEqual([`${type}; charset=utf-8`, 'Accept']);
+      expect([response.headers.get('content-type'), response.headers.get('vary')]).toEqual([
+        `${type}; charset=utf-8`,
+        'Accept',
+      ]);
       const reader = response.body.getReader();
       expect(await readUntil(reader, 'waiting')).not.toContain('arrived');
       await gate.open();
@@ -63,7 +73,11 @@ describe.each([
       await gate.open();
       const html = await pending;
       expect(html).toMatch(/^<!DOCTYPE html>.*<\/script><\/body><\/html>$/s);
-      expect([html.split('</body>').length, html.includes('crossorigin'), visibleText(html)]).toEqual([2, false, expect.stringMatching(/^\d+arrived$/)]);
+      expect([html.split('</body>').length, html.includes('crossorigin'), visibleText(html)]).toEqual([
+        2,
+        false,
+        expect.stringMatching(/^\d+arrived$/),
+      ]);
     });
 
     test('HEAD answers with the shell, and has no body', async () => {
@@ -78,8 +92,12 @@ describe.each([
 
     test.each([{}, FLIGHT])('status and cookies belong to their own request (%j)', async (headers) => {
       const statuses = [201, 202, 404, 410, 418];
-      const responses = await Promise.all(statuses.map((who) => fetch(`${url}/who`, { headers: { ...headers, 'x-who': who } })));
-      expect(responses.map((response) => [response.status, response.headers.getSetCookie()])).toEqual(statuses.map((who) => [who, [`a=${who}`, `b=${who}`]]));
+      const responses = await Promise.all(
+        statuses.map((who) => fetch(`${url}/who`, { headers: { ...headers, 'x-who': who } })),
+      );
+      expect(responses.map((response) => [response.status, response.headers.getSetCookie()])).toEqual(
+        statuses.map((who) => [who, [`a=${who}`, `b=${who}`]]),
+      );
       expect((await fetch(`${url}/who`, { headers: { ...headers, 'x-who': 204 } })).status).toBe(204);
     });
 
@@ -89,8 +107,15 @@ describe.each([
       ['/.//evil.example', '/.//evil.example'],
       ['https://other.example/x', 'https://other.example/x'],
     ])('redirects to %j', async (to, location) => {
-      const response = await fetch(`${url}/moved?status=308&to=${encodeURIComponent(to)}`, { redirect: 'manual' });
-      expect([response.status, response.headers.get('location'), response.headers.getSetCookie(), await takeLog()]).toEqual([308, location, ['moved=1'], []]);
+      const response = await fetch(`${url}/moved?status=308&to=${encodeURIComponent(to)}`, {
+        redirect: 'manual',
+      });
+      expect([
+        response.status,
+        response.headers.get('location'),
+        response.headers.getSetCookie(),
+        await takeLog(),
+      ]).toEqual([308, location, ['moved=1'], []]);
     });
 
     test('refuses to redirect to a script', async () => {
@@ -105,7 +130,9 @@ describe.each([
       const controller = new AbortController();
       await fetch(`${url}/abandoned`, { signal: controller.signal });
       controller.abort();
-      expect(await until(async () => ((log) => log.length > 0 && log)(await takeLog()))).toEqual(['aborted true']);
+      expect(await until(async () => ((log) => log.length > 0 && log)(await takeLog()))).toEqual([
+        'aborted true',
+      ]);
     });
 
     test('a client that does not read pauses the output, and one that reads again gets the rest', async () => {
@@ -174,8 +201,16 @@ describe.each([
       [{ origin: 'http://127.0.0.1:1' }, {}, 403],
       [{ 'sec-fetch-site': 'cross-site' }, {}, 403],
       [{ origin: 'https://app.example', 'x-forwarded-host': 'app.example' }, {}, 403],
-      [{ origin: 'https://app.example', 'x-forwarded-host': 'app.example' }, { trustForwardedHost: true }, 200],
-      [{ origin: 'http://app.example', 'x-forwarded-host': 'app.example', 'x-forwarded-proto': 'https' }, { trustForwardedHost: true }, 403],
+      [
+        { origin: 'https://app.example', 'x-forwarded-host': 'app.example' },
+        { trustForwardedHost: true },
+        200,
+      ],
+      [
+        { origin: 'http://app.example', 'x-forwarded-host': 'app.example', 'x-forwarded-proto': 'https' },
+        { trustForwardedHost: true },
+        403,
+      ],
       [{ origin: 'https://a.app.example' }, { allowedOrigins: ['https://*.app.example'] }, 200],
       [{ origin: 'https://evilapp.example' }, { allowedOrigins: ['https://*.app.example'] }, 403],
       [{ origin: 'http://app.example' }, { allowedOrigins: ['https://app.example'] }, 403],
@@ -186,11 +221,16 @@ describe.each([
     });
 
     test('a form from another origin is refused too', async () => {
-      expect((await post('/', 'increment', { headers: { origin: 'https://evil.example' } })).status).toBe(403);
+      expect((await post('/', 'increment', { headers: { origin: 'https://evil.example' } })).status).toBe(
+        403,
+      );
     });
 
     test('bodies are counted as they stream, whatever they claim', async () => {
-      const sending = request(url + withOptions('/', { maxBodyBytes: 1000 }), { method: 'POST', headers: { 'rsc-action-id': idOf(built, 'echo') } });
+      const sending = request(url + withOptions('/', { maxBodyBytes: 1000 }), {
+        method: 'POST',
+        headers: { 'rsc-action-id': idOf(built, 'echo') },
+      });
       sending.write('x'.repeat(1001));
       const [response] = await once(sending, 'response');
       sending.destroy();
@@ -208,9 +248,15 @@ describe.each([
       expect([(await send(5)).status, (await send(6)).status]).toEqual([418, 413]);
     });
 
-    test.each(['', '{', '{"length":1}', '"$1"', '["$@0:constructor"', JSON.stringify(Array(2000).fill(0))])('the malformed call number %# gets 400', async (body) => {
-      expect((await fetch(url, { method: 'POST', headers: { 'rsc-action-id': idOf(built, 'echo') }, body })).status).toBe(400);
-    });
+    test.each(['', '{', '{"length":1}', '"$1"', '["$@0:constructor"', JSON.stringify(Array(2000).fill(0))])(
+      'the malformed call number %# gets 400',
+      async (body) => {
+        expect(
+          (await fetch(url, { method: 'POST', headers: { 'rsc-action-id': idOf(built, 'echo') }, body }))
+            .status,
+        ).toBe(400);
+      },
+    );
 
     test.each([
       ['multipart/form-data; boundary=x', 'nonsense', 400],
@@ -220,14 +266,21 @@ describe.each([
       ['application/x-www-form-urlencoded', '$ACTION_REF_1=&$ACTION_1:0={', 400],
       ['application/x-www-form-urlencoded', '$ACTION_REF_1=&$ACTION_1:0={"id":1}', 400],
       ['application/x-www-form-urlencoded', '$ACTION_ID_unknown=', 404],
-      ['application/x-www-form-urlencoded', '$ACTION_REF_1=&$ACTION_1:0={"id":"constructor","bound":null}', 404],
+      [
+        'application/x-www-form-urlencoded',
+        '$ACTION_REF_1=&$ACTION_1:0={"id":"constructor","bound":null}',
+        404,
+      ],
     ])('the form %s %s gets %i', async (type, body, status) => {
-      expect((await fetch(url, { method: 'POST', headers: { 'content-type': type }, body })).status).toBe(status);
+      expect((await fetch(url, { method: 'POST', headers: { 'content-type': type }, body })).status).toBe(
+        status,
+      );
     });
 
     test('only registered functions are callable', async () => {
       const id = idOf(built, 'echo');
-      for (const other of ['nope', '__proto__', 'constructor', `${id}#constructor`, `${id}#increment`, '']) expect((await callAction(url, other)).status).toBe(404);
+      for (const other of ['nope', '__proto__', 'constructor', `${id}#constructor`, `${id}#increment`, ''])
+        expect((await callAction(url, other)).status).toBe(404);
       const body = new FormData();
       body.append('1', JSON.stringify({ id: `${id}#increment`, bound: null }));
       body.append('0', '["$h1"]');
@@ -246,7 +299,11 @@ describe.each([
       expect(await (await post('/', 'increment')).text()).toContain(`id="count">${before + 1}<`);
       expect((await post('/', 'teapot')).status).toBe(418);
       const { status, headers } = await post('/', 'login');
-      expect([status, headers.get('location'), headers.getSetCookie()]).toEqual([303, '/welcome?%C3%A9', ['a=1', 'b=2']]);
+      expect([status, headers.get('location'), headers.getSetCookie()]).toEqual([
+        303,
+        '/welcome?%C3%A9',
+        ['a=1', 'b=2'],
+      ]);
       expect((await post('/', 'fail')).status).toBe(500);
     });
 
@@ -254,7 +311,11 @@ describe.each([
       const second = await serve(built);
       let html = await getText(`${url}/forms?name=Grace`);
       expect(html).not.toContain('HUSH');
-      for (const origin of [second.url, url]) html = await getText(`${origin}/forms?name=Grace`, { method: 'POST', body: formFields(html, 'stateful') });
+      for (const origin of [second.url, url])
+        html = await getText(`${origin}/forms?name=Grace`, {
+          method: 'POST',
+          body: formFields(html, 'stateful'),
+        });
       expect(html).toContain('<output>start+Grace+Grace</output>');
     });
 
@@ -269,7 +330,15 @@ describe.each([
         return (await fetch(url, { method: 'POST', body })).status;
       };
       const flipped = sealed.slice(0, 30) + (sealed[30] === 'A' ? 'B' : 'A') + sealed.slice(31);
-      for (const value of [flipped, sealedIn(formFields(html, 'stateful'))[1], sealed.replace('v1', 'v2'), '{"user":{"name":"Eve"}}', '"v1."', 'null']) expect(await send(value)).toBe(400);
+      for (const value of [
+        flipped,
+        sealedIn(formFields(html, 'stateful'))[1],
+        sealed.replace('v1', 'v2'),
+        '{"user":{"name":"Eve"}}',
+        '"v1."',
+        'null',
+      ])
+        expect(await send(value)).toBe(400);
       expect(await takeLog()).toEqual([]);
       expect([await send(sealed), await takeLog()]).toEqual([200, ['other ran Ada']]);
     });
@@ -282,10 +351,28 @@ describe.each([
       await page.waitForFunction(() => self.exposed);
       const seen = await page.evaluate(async () => {
         const { text, long, bytes, map, date, promise, blob, stream } = self.exposed;
-        return [text, long, [...bytes], String([...map.get(1)][0]), date.getTime(), await promise, await blob.text(), (await stream.getReader().read()).value];
+        return [
+          text,
+          long,
+          [...bytes],
+          String([...map.get(1)][0]),
+          date.getTime(),
+          await promise,
+          await blob.text(),
+          (await stream.getReader().read()).value,
+        ];
       });
       // React's own decoder drops a BOM that starts a long text.
-      expect(seen).toEqual([AWKWARD, expect.stringContaining(AWKWARD.repeat(899)), [0, 255, 60, 47, 128], '2', 5, 'later', 'blob', 'a']);
+      expect(seen).toEqual([
+        AWKWARD,
+        expect.stringContaining(AWKWARD.repeat(899)),
+        [0, 255, 60, 47, 128],
+        '2',
+        5,
+        'later',
+        'blob',
+        'a',
+      ]);
       expect(page.problems).toEqual([]);
     });
 
@@ -294,14 +381,37 @@ describe.each([
       const seen = await page.evaluate(async () => {
         const { echo, collect, count } = self.actions;
         const opaque = { callback() {}, instance: new (class Private {})() };
-        const back = await echo({ ...opaque, map: new Map([[1, new Set([2])]]), date: new Date(5), bytes: new Int16Array([-1]), promise: Promise.resolve('p') });
+        const back = await echo({
+          ...opaque,
+          map: new Map([[1, new Set([2])]]),
+          date: new Date(5),
+          bytes: new Int16Array([-1]),
+          promise: Promise.resolve('p'),
+        });
         const form = new FormData();
         form.append('f', new File(['file'], 'f.txt'));
-        const stream = new ReadableStream({ start: (controller) => (controller.enqueue('s'), controller.close()) });
+        const stream = new ReadableStream({
+          start: (controller) => (controller.enqueue('s'), controller.close()),
+        });
         const counted = [];
         for await (const item of await count()) counted.push(item);
-        const collected = await collect(stream, (async function* () { yield 'i'; })(), form);
-        return [back.callback === opaque.callback, back.instance === opaque.instance, [...back.map.get(1)], +back.date, [...back.bytes], await back.promise, collected, counted];
+        const collected = await collect(
+          stream,
+          (async function* () {
+            yield 'i';
+          })(),
+          form,
+        );
+        return [
+          back.callback === opaque.callback,
+          back.instance === opaque.instance,
+          [...back.map.get(1)],
+          +back.date,
+          [...back.bytes],
+          await back.promise,
+          collected,
+          counted,
+        ];
       });
       expect(seen).toEqual([true, true, [2], 5, [-1], 'p', ['s', 'i', 'file'], [1, 2]]);
     });
@@ -314,13 +424,18 @@ describe.each([
 
     test('a thrown action rejects with a digest, and a redirecting one navigates', async () => {
       const page = await open(`${url}/forms`);
-      const { message, digest } = await page.evaluate(() => self.actions.fail().catch((error) => ({ message: error.message, digest: error.digest })));
+      const { message, digest } = await page.evaluate(() =>
+        self.actions.fail().catch((error) => ({ message: error.message, digest: error.digest })),
+      );
       expect(message).not.toContain('HUSH');
       expect(await takeLog()).toEqual([{ error: 'HUSH action', digest }]);
       await page.fill('#kept', 'typed');
       await page.click('#login button');
       await see(page, 'h1', '/welcome?%C3%A9');
-      expect([await page.evaluate(() => document.cookie), await page.inputValue('#kept')]).toEqual(['a=1; b=2', 'typed']);
+      expect([await page.evaluate(() => document.cookie), await page.inputValue('#kept')]).toEqual([
+        'a=1; b=2',
+        'typed',
+      ]);
     });
 
     test('an error after the shell reaches an error boundary', async () => {
@@ -332,14 +447,20 @@ describe.each([
       expect(await page.content()).not.toContain('HUSH');
     });
 
-    test.each(['a page load', 'a navigation', 'no JavaScript'])('a redirect after the shell is followed, with %s', async (how) => {
-      const gate = newGate();
-      const path = `/late-redirect?gate=${gate.name}&to=${encodeURIComponent(`/welcome?'</script>`)}`;
-      const page = how === 'a navigation' ? await open(url) : await newPage({ javaScriptEnabled: how !== 'no JavaScript' });
-      if (how === 'a navigation') await page.evaluate((to) => self.flightpack.navigate(to), path);
-      else await page.goto(url + path, { waitUntil: 'commit' });
-      await gate.open();
-      await page.waitForURL(`${url}/welcome?%27%3C/script%3E`);
-    });
+    test.each(['a page load', 'a navigation', 'no JavaScript'])(
+      'a redirect after the shell is followed, with %s',
+      async (how) => {
+        const gate = newGate();
+        const path = `/late-redirect?gate=${gate.name}&to=${encodeURIComponent(`/welcome?'</script>`)}`;
+        const page =
+          how === 'a navigation'
+            ? await open(url)
+            : await newPage({ javaScriptEnabled: how !== 'no JavaScript' });
+        if (how === 'a navigation') await page.evaluate((to) => self.flightpack.navigate(to), path);
+        else await page.goto(url + path, { waitUntil: 'commit' });
+        await gate.open();
+        await page.waitForURL(`${url}/welcome?%27%3C/script%3E`);
+      },
+    );
   });
 });

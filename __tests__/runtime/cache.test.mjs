@@ -70,13 +70,19 @@ const FILES = {
 const hasRedis = !spawnSync('redis-server', ['--version']).error;
 if (!hasRedis) console.warn('Skipped the Redis tests: redis-server is not installed.');
 
-const reader = ({ url }) => async (path, headers) => visibleText(await getText(`${url}/${path}`, { headers }));
+const reader =
+  ({ url }) =>
+  async (path, headers) =>
+    visibleText(await getText(`${url}/${path}`, { headers }));
 
 describe.each(BUNDLERS)('"use cache" on %s', (bundler) => {
   let built;
   let get;
   beforeAll(async () => {
-    built = await build(bundler, createApp(FILES), { css: 'native', server: (config) => (config.externals = { ioredis: 'commonjs ioredis' }) });
+    built = await build(bundler, createApp(FILES), {
+      css: 'native',
+      server: (config) => (config.externals = { ioredis: 'commonjs ioredis' }),
+    });
     get = reader(await serve(built));
   });
   const all = async (...paths) => {
@@ -97,8 +103,17 @@ describe.each(BUNDLERS)('"use cache" on %s', (bundler) => {
 
   test('ttl and tags make a result stale, and all that was made from it', async () => {
     expect(await all('timed', 'wait/20000', 'timed', 'wait/10001', 'timed')).toEqual(['1', '1', '2']);
-    expect(await all('tagged/x', 'invalidate/other', 'tagged/x', 'invalidate/b', 'tagged/x')).toEqual(['1', '1', '2']);
-    expect(await all('outer', 'outer', 'invalidate/a', 'outer', 'wait/30001', 'outer')).toEqual(['1/1/2', '1/1/2', '2/2/2', '3/2/3']);
+    expect(await all('tagged/x', 'invalidate/other', 'tagged/x', 'invalidate/b', 'tagged/x')).toEqual([
+      '1',
+      '1',
+      '2',
+    ]);
+    expect(await all('outer', 'outer', 'invalidate/a', 'outer', 'wait/30001', 'outer')).toEqual([
+      '1/1/2',
+      '1/1/2',
+      '2/2/2',
+      '3/2/3',
+    ]);
   });
 
   test('concurrent calls share one run', async () => {
@@ -116,16 +131,27 @@ describe.each(BUNDLERS)('"use cache" on %s', (bundler) => {
   });
 
   test('errors are not cached', async () => {
-    expect(await all('flaky', 'flaky', 'flaky')).toEqual([expect.stringContaining('Internal Server Error'), '2', '2']);
+    expect(await all('flaky', 'flaky', 'flaky')).toEqual([
+      expect.stringContaining('Internal Server Error'),
+      '2',
+      '2',
+    ]);
   });
 
   test('the request variant runs once per request, and a shared cache cannot reach the request', async () => {
-    expect([await get('request', { 'x-user': 'a' }), await get('request', { 'x-user': 'b' })]).toEqual(['1a,1a', '2b,2b']);
-    for (const how of ['direct', 'memo', 'nested']) expect(await get(`leaky/${how}`, { 'x-user': 'a' })).toContain('getRequest() cannot be used inside');
+    expect([await get('request', { 'x-user': 'a' }), await get('request', { 'x-user': 'b' })]).toEqual([
+      '1a,1a',
+      '2b,2b',
+    ]);
+    for (const how of ['direct', 'memo', 'nested'])
+      expect(await get(`leaky/${how}`, { 'x-user': 'a' })).toContain('getRequest() cannot be used inside');
   });
 
   (hasRedis ? describe : describe.skip)('through Redis', () => {
-    const startRedis = (port) => start('redis-server', ['--port', port, '--bind', '127.0.0.1', '--save', ''], { ready: /Ready to accept/ });
+    const startRedis = (port) =>
+      start('redis-server', ['--port', port, '--bind', '127.0.0.1', '--save', ''], {
+        ready: /Ready to accept/,
+      });
     const instance = (port, NAME) => serve(built, { env: { NAME, REDIS: `redis://127.0.0.1:${port}` } });
 
     test('two processes share values and invalidations, and JSX replays where it was never rendered', async () => {
@@ -133,12 +159,23 @@ describe.each(BUNDLERS)('"use cache" on %s', (bundler) => {
       await startRedis(port);
       const [a, b] = [await instance(port, 'A'), await instance(port, 'B')];
       const [fromA, fromB] = [reader(a), reader(b)];
-      expect([await fromA('tagged/x'), await fromB('tagged/x'), await fromB('invalidate/a'), await fromA('tagged/x'), await fromB('tagged/x')]).toEqual(['A1', 'A1', '', 'A2', 'A2']);
+      expect([
+        await fromA('tagged/x'),
+        await fromB('tagged/x'),
+        await fromB('invalidate/a'),
+        await fromA('tagged/x'),
+        await fromB('tagged/x'),
+      ]).toEqual(['A1', 'A1', '', 'A2', 'A2']);
       await fromA('card');
       const page = await open(`${b.url}/card`);
       await page.click('button');
       await see(page, 'button', 'B7');
-      expect([await page.textContent('h1'), await styleOf(page, 'h1'), await styleOf(page, 'button'), page.problems]).toEqual(['A', 'rgb(1, 0, 0)', 'rgb(2, 0, 0)', []]);
+      expect([
+        await page.textContent('h1'),
+        await styleOf(page, 'h1'),
+        await styleOf(page, 'button'),
+        page.problems,
+      ]).toEqual(['A', 'rgb(1, 0, 0)', 'rgb(2, 0, 0)', []]);
     });
 
     test('a store that is down means uncached pages and a logged error, until it is back', async () => {
@@ -170,6 +207,15 @@ test('the memory store drops the least recently used when it is full', () => {
 
 test('an entry in format 1 opens, and anything else is a miss', () => {
   const stored = 'flightpack1:{"flight":"MDoxCg==","styles":[["/a.css",1]],"tags":{"a":"v1"},"expires":5}';
-  expect(decodeEntry(stored)).toEqual({ flight: new TextEncoder().encode('0:1\n'), styles: [['/a.css', 1]], tags: { a: 'v1' }, expires: 5 });
-  expect([stored.slice(0, -3), stored.replace('1:', '2:'), null].map(decodeEntry)).toEqual([undefined, undefined, undefined]);
+  expect(decodeEntry(stored)).toEqual({
+    flight: new TextEncoder().encode('0:1\n'),
+    styles: [['/a.css', 1]],
+    tags: { a: 'v1' },
+    expires: 5,
+  });
+  expect([stored.slice(0, -3), stored.replace('1:', '2:'), null].map(decodeEntry)).toEqual([
+    undefined,
+    undefined,
+    undefined,
+  ]);
 });

@@ -12,7 +12,8 @@ const FILES = {
     return <form id="form" action={save} />;
   }`,
 };
-const statusOf = async (from, to) => (await fetch(to.url, { method: 'POST', body: formFields(await getText(from.url), 'form') })).status;
+const statusOf = async (from, to) =>
+  (await fetch(to.url, { method: 'POST', body: formFields(await getText(from.url), 'form') })).status;
 
 describe.each(BUNDLERS)('%s', (bundler) => {
   test('each build has a key of its own, which FLIGHTPACK_SECRET replaces and rotates at run time', async () => {
@@ -30,11 +31,17 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     const id = idOf(built, 'App/save');
     const seal = (flight) => {
       const iv = Buffer.alloc(12, 7);
-      const cipher = createCipheriv('aes-256-gcm', Buffer.from(hkdfSync('sha256', OLD, '', 'flightpack captures v1', 32)), iv).setAAD(Buffer.from(`v1.${id}`));
+      const cipher = createCipheriv(
+        'aes-256-gcm',
+        Buffer.from(hkdfSync('sha256', OLD, '', 'flightpack captures v1', 32)),
+        iv,
+      ).setAAD(Buffer.from(`v1.${id}`));
       return `v1.${Buffer.concat([iv, cipher.update(flight), cipher.final(), cipher.getAuthTag()]).toString('base64')}`;
     };
     const { url } = await serve(built);
-    expect(await (await callAction(url, id, [seal('0:{"value":{"path":"/stored"}}\n')])).text()).toContain('saved /stored');
+    expect(await (await callAction(url, id, [seal('0:{"value":{"path":"/stored"}}\n')])).text()).toContain(
+      'saved /stored',
+    );
     // From a version of the function that captured something else.
     expect((await callAction(url, id, [seal('0:{"value":{"other":1}}\n')])).status).toBe(400);
   });
@@ -43,7 +50,9 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     const vault = `const stored = new Map();
       export const encrypt = async (bytes, id) => (stored.set('ticket-' + stored.size + id, bytes), 'ticket-' + (stored.size - 1));
       export const decrypt = async (text, id) => stored.get(text + id) ?? Promise.reject(new Error('unknown'));`;
-    const built = await build(bundler, createApp({ ...FILES, 'src/vault.js': vault }), { rsc: { encryptionModule: './src/vault.js' } });
+    const built = await build(bundler, createApp({ ...FILES, 'src/vault.js': vault }), {
+      rsc: { encryptionModule: './src/vault.js' },
+    });
     const { url } = await serve(built);
     expect(await getText(`${url}/a`)).toContain('ticket-0');
     expect(await (await callAction(url, idOf(built, 'App/save'), ['ticket-0'])).text()).toContain('saved /a');

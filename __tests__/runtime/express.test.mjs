@@ -32,7 +32,12 @@ test('streams through compression, and keeps what earlier middleware set', async
   const earlier = (req, res, next) => (res.cookie('first', '1').vary('Cookie').status(203), next());
   const url = await listen(express().use(compression({ threshold: 0 }), earlier, handler.default));
   const { status, headers, body } = await fetch(`${url}/slow?gate=zip`);
-  expect([status, headers.get('content-encoding'), headers.get('vary'), headers.getSetCookie()]).toEqual([203, 'gzip', 'Cookie, Accept, Accept-Encoding', ['first=1; Path=/']]);
+  expect([status, headers.get('content-encoding'), headers.get('vary'), headers.getSetCookie()]).toEqual([
+    203,
+    'gzip',
+    'Cookie, Accept, Accept-Encoding',
+    ['first=1; Path=/'],
+  ]);
   let text = '';
   for await (const chunk of body) if ((text += Buffer.from(chunk)).includes('waiting')) handler.open('zip');
   expect(text).toMatch(/arrived.*<\/html>$/s);

@@ -173,7 +173,9 @@ const FILES = {
     }`,
 };
 
-export const fixtureApp = (adapter, files) => createApp({ ...FILES, 'src/server.jsx': ENTRIES[adapter], ...files });
+export const fixtureApp = (adapter, files) =>
+  createApp({ ...FILES, 'src/server.jsx': ENTRIES[adapter], ...files });
 
 /** The edge adapter gets a web worker build, which has React's edge renderers. */
-export const settingsFor = (adapter) => (adapter === 'edge' ? { esm: true, server: (config) => (config.target = ['webworker', 'es2022']) } : {});
+export const settingsFor = (adapter) =>
+  adapter === 'edge' ? { esm: true, server: (config) => (config.target = ['webworker', 'es2022']) } : {};

@@ -42,8 +42,18 @@ test('modified clicks, targets, downloads and hash links are left alone', async 
   const prevented = await page.evaluate(() => {
     const seen = [];
     addEventListener('click', (event) => (seen.push(event.defaultPrevented), event.preventDefault()));
-    const click = (id, init) => document.getElementById(id).dispatchEvent(new MouseEvent('click', { bubbles: true, cancelable: true, ...init }));
-    for (const init of [{ ctrlKey: true }, { metaKey: true }, { shiftKey: true }, { altKey: true }, { button: 1 }]) click('next', init);
+    const click = (id, init) =>
+      document
+        .getElementById(id)
+        .dispatchEvent(new MouseEvent('click', { bubbles: true, cancelable: true, ...init }));
+    for (const init of [
+      { ctrlKey: true },
+      { metaKey: true },
+      { shiftKey: true },
+      { altKey: true },
+      { button: 1 },
+    ])
+      click('next', init);
     for (const id of ['blank', 'file', 'hash', 'next']) click(id);
     return seen;
   });
@@ -91,7 +101,12 @@ test('a non-Flight answer becomes a full load, and so does a page that fails', a
   await page.waitForFunction(() => !self.flightpack);
   const other = await open(url);
   await other.evaluate(() => void self.flightpack.navigate('/error'));
-  await until(() => other.textContent('h1').then((text) => text === 'Internal Server Error', () => false));
+  await until(() =>
+    other.textContent('h1').then(
+      (text) => text === 'Internal Server Error',
+      () => false,
+    ),
+  );
 });
 
 test('prefetch serves the next navigation, and refresh renders again in place', async () => {
@@ -120,7 +135,14 @@ describe('a tab from an older deploy', () => {
   });
   async function openThenDeploy(path) {
     const page = await openMarked(url + path);
-    await page.route('**', async (route) => route.fulfill({ response: await route.fetch({ url: route.request().url().replace(url, newer.url), headers: { ...route.request().headers(), origin: newer.url } }) }));
+    await page.route('**', async (route) =>
+      route.fulfill({
+        response: await route.fetch({
+          url: route.request().url().replace(url, newer.url),
+          headers: { ...route.request().headers(), origin: newer.url },
+        }),
+      }),
+    );
     return page;
   }
 
@@ -132,14 +154,22 @@ describe('a tab from an older deploy', () => {
 
   test('runs an action once, gets its result, and reloads', async () => {
     const page = await openThenDeploy('/');
-    await Promise.all([page.waitForEvent('load'), page.evaluate(() => void self.actions.increment().then((result) => (sessionStorage.result = result)))]);
+    await Promise.all([
+      page.waitForEvent('load'),
+      page.evaluate(() => void self.actions.increment().then((result) => (sessionStorage.result = result))),
+    ]);
     await hydrated(page);
-    expect([await page.textContent('#count'), await page.evaluate(() => sessionStorage.result)]).toEqual(['10', '10']);
+    expect([await page.textContent('#count'), await page.evaluate(() => sessionStorage.result)]).toEqual([
+      '10',
+      '10',
+    ]);
   });
 
   test('is told when its action is gone, and keeps what was typed', async () => {
     const page = await openThenDeploy('/');
-    expect(await page.evaluate(() => self.actions.echo().catch((error) => error.message))).toMatch(/404.*older build/);
+    expect(await page.evaluate(() => self.actions.echo().catch((error) => error.message))).toMatch(
+      /404.*older build/,
+    );
     expect(await wasKept(page)).toBe(true);
   });
 });

@@ -46,7 +46,10 @@ describe.each(BUNDLERS)('%s', (bundler) => {
   let handler;
   let assetsDir;
   beforeAll(async () => {
-    const { root } = await build(bundler, createApp(FILES), { css: 'native', client: (config) => (config.output.publicPath = '/base/') });
+    const { root } = await build(bundler, createApp(FILES), {
+      css: 'native',
+      client: (config) => (config.output.publicPath = '/base/'),
+    });
     handler = createRequire(import.meta.url)(join(root, 'dist/server/main.js'));
     assetsDir = join(root, 'dist/client');
   });
@@ -56,9 +59,17 @@ describe.each(BUNDLERS)('%s', (bundler) => {
   test('pages hydrate and navigate on a static host under a base path, and need no JavaScript', async () => {
     const outDir = scratchFolder();
     const progress = [];
-    await run({ outDir, paths: async () => ['/', '/a', '/a/', '/%C3%A9%20x/', '/404.html'], onProgress: ({ done, total }) => progress.push(`${done}/${total}`) });
+    await run({
+      outDir,
+      paths: async () => ['/', '/a', '/a/', '/%C3%A9%20x/', '/404.html'],
+      onProgress: ({ done, total }) => progress.push(`${done}/${total}`),
+    });
     expect(progress).toEqual(['1/4', '2/4', '3/4', '4/4']);
-    expect(readdirSync(outDir, { recursive: true }).filter((name) => name.includes('.')).sort()).toEqual(['404', 'a/index', 'index', 'é x/index'].flatMap((name) => [`${name}.html`, `${name}.rsc`]));
+    expect(
+      readdirSync(outDir, { recursive: true })
+        .filter((name) => name.includes('.'))
+        .sort(),
+    ).toEqual(['404', 'a/index', 'index', 'é x/index'].flatMap((name) => [`${name}.html`, `${name}.rsc`]));
     const url = await listen(host(outDir));
     const page = await open(`${url}/base/`);
     await page.fill('input', 'typed');
@@ -68,7 +79,11 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     await see(page, 'h1', '/base/é x/');
     await page.click('button');
     await see(page, 'button', '1');
-    expect([await page.inputValue('input'), await styleOf(page, 'button'), page.problems]).toEqual(['typed', 'rgb(2, 0, 0)', []]);
+    expect([await page.inputValue('input'), await styleOf(page, 'button'), page.problems]).toEqual([
+      'typed',
+      'rgb(2, 0, 0)',
+      [],
+    ]);
     const plain = await newPage({ javaScriptEnabled: false });
     await plain.goto(`${url}/base/a`);
     expect(await plain.isVisible('h1')).toBe(true);
@@ -104,7 +119,18 @@ describe.each(BUNDLERS)('%s', (bundler) => {
   test('no path leads out of the output folder', async () => {
     const parent = scratchFolder();
     const outDir = join(parent, 'out');
-    for (const path of ['/../x', '/%2e%2e/x', '/a/..%2f..%2fx', '/a\\..\\x', '//host/x', 'x', '/x?y', '/%00', '/%']) await expect(run({ outDir, paths: ['/', path] })).rejects.toThrow('cannot prerender');
+    for (const path of [
+      '/../x',
+      '/%2e%2e/x',
+      '/a/..%2f..%2fx',
+      '/a\\..\\x',
+      '//host/x',
+      'x',
+      '/x?y',
+      '/%00',
+      '/%',
+    ])
+      await expect(run({ outDir, paths: ['/', path] })).rejects.toThrow('cannot prerender');
     expect(existsSync(outDir)).toBe(false);
     mkdirSync(outDir);
     symlinkSync(parent, join(outDir, 'link'));
@@ -120,7 +146,11 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     const page = await open(pathToFileURL(join(outDir, 'any name.html')).href);
     await page.click('button');
     await see(page, 'button', '1');
-    expect([await styleOf(page, 'h1'), await styleOf(page, 'button'), await styleOf(page, 'h1', 'backgroundImage')]).toEqual(['rgb(1, 0, 0)', 'rgb(2, 0, 0)', expect.stringContaining('data:image/svg+xml')]);
+    expect([
+      await styleOf(page, 'h1'),
+      await styleOf(page, 'button'),
+      await styleOf(page, 'h1', 'backgroundImage'),
+    ]).toEqual(['rgb(1, 0, 0)', 'rgb(2, 0, 0)', expect.stringContaining('data:image/svg+xml')]);
     expect(page.problems).toEqual([]);
     expect(readFileSync(join(outDir, 'any name.html'), 'utf8')).not.toMatch(/src="\//);
   });

@@ -88,7 +88,9 @@ export function plainConfigs(
 }
 
 export const messagesOf = (stats, kind) =>
-  stats.toJson({ all: false, [kind]: true })[kind].map(({ message }) => stripVTControlCharacters(message).replace(/^ +[│×] ?/gm, ''));
+  stats
+    .toJson({ all: false, [kind]: true })
+    [kind].map(({ message }) => stripVTControlCharacters(message).replace(/^ +[│×] ?/gm, ''));
 
 /** Compiles into memory, then copies the output to the disk so that it can be run. */
 export async function compile(bundler, root, configs) {

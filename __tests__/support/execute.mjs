@@ -35,4 +35,11 @@ export function importCode(folder, code, extension = 'mjs') {
   return import(pathToFileURL(join(folder, name)));
 }
 
-export const compileFor = (environment, code, options) => transform(code, { filename: 'src/file.js', root: '/app', environment, runtime: './runtime.mjs', ...options });
+export const compileFor = (environment, code, options) =>
+  transform(code, {
+    filename: 'src/file.js',
+    root: '/app',
+    environment,
+    runtime: './runtime.mjs',
+    ...options,
+  });

@@ -19,10 +19,14 @@ const configs = plainConfigs(bundler, root, {
   },
   client(config) {
     config.module.rules[0].use = swcLoader(bundler, { development: true, refresh: true });
-    config.plugins.push(bundler === 'rspack' ? new ReactRefreshRspackPlugin() : new WebpackRefresh({ overlay: false }));
+    config.plugins.push(
+      bundler === 'rspack' ? new ReactRefreshRspackPlugin() : new WebpackRefresh({ overlay: false }),
+    );
   },
 });
-const middleware = createDevMiddleware(bundlerNamed(bundler)(withRsc(configs)), { allowedHosts: ['.allowed.test'] });
+const middleware = createDevMiddleware(bundlerNamed(bundler)(withRsc(configs)), {
+  allowedHosts: ['.allowed.test'],
+});
 const server = createServer((req, res) => {
   if (req.url !== '/heap') return middleware(req, res);
   globalThis.gc();

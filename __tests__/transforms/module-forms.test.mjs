@@ -25,9 +25,21 @@ const FORMS = [
   ['a default binding', `const a = async () => 'BODY'; export default a;`, ['default']],
   ['one binding under two names', `const a = async () => 'BODY'; export { a, a as b };`, ['a', 'b']],
   ['a string name', `const a = async () => 'BODY'; export { a as "odd \\" name" };`, ['odd " name']],
-  ['destructuring', `const f = async () => 'BODY'; export const { a, b: [c] } = { a: f, b: [f] };`, ['a', 'c']],
-  ['a wrapped value', `const wrap = (f) => f; export const a = wrap(async () => 'BODY'); export default wrap(a);`, ['a', 'default']],
-  ['re-exports', `export { x, default as y } from './other.mjs'; import { x as z } from './other.mjs'; export { z };`, ['x', 'y', 'z']],
+  [
+    'destructuring',
+    `const f = async () => 'BODY'; export const { a, b: [c] } = { a: f, b: [f] };`,
+    ['a', 'c'],
+  ],
+  [
+    'a wrapped value',
+    `const wrap = (f) => f; export const a = wrap(async () => 'BODY'); export default wrap(a);`,
+    ['a', 'default'],
+  ],
+  [
+    're-exports',
+    `export { x, default as y } from './other.mjs'; import { x as z } from './other.mjs'; export { z };`,
+    ['x', 'y', 'z'],
+  ],
   ['export *', `export * from './other.mjs'; export const own = async () => 'BODY';`, ['own', 'x']],
 ];
 const listExports = () => ['x', 'own', 'default'];
@@ -60,7 +72,10 @@ test.each([
   ['exports.a = 1; module.exports.b = 2;', ['a', 'b']],
   ['module.exports = { a, b: f(), "c-d"() {} };', ['a', 'b', 'c-d']],
   ['module.exports = function () {};', ['default']],
-  ['Object.defineProperty(exports,"__esModule",{value:!0}),Object.defineProperty(exports,"a",{get:()=>1}),exports.default=1', ['a', 'default']],
+  [
+    'Object.defineProperty(exports,"__esModule",{value:!0}),Object.defineProperty(exports,"a",{get:()=>1}),exports.default=1',
+    ['a', 'default'],
+  ],
   ['var o={};e(o,{A:()=>x,B:()=>y});module.exports=c(o);', ['A', 'B']],
 ])('finds the CommonJS exports of %s', async (body, names) => {
   const { code } = compileFor('rsc', `"use strict";"use client";${body}`, { runtime: './runtime.cjs' });
@@ -74,7 +89,9 @@ test.each([
   ['comments', `// 'use server'\r\n/* a\r\n*/ 'use client';`],
   ['"use strict"', `"use strict"; "use no memo"; 'use client';`],
 ])('a directive counts after %s', (_, start) => {
-  expect(compileFor('rsc', `${start}export class A {}`).clientReferences).toMatchObject([{ exportName: 'A' }]);
+  expect(compileFor('rsc', `${start}export class A {}`).clientReferences).toMatchObject([
+    { exportName: 'A' },
+  ]);
 });
 
 test.each([
@@ -83,12 +100,21 @@ test.each([
   `'use no memo'; 'use server-entry'; 'use the force'; 'use observer'; export function f() { 'use worker'; }`,
   `this would not <parse> at all`,
 ])('passes on %s untouched', (code) => {
-  for (const environment of ['rsc', 'ssr', 'client']) expect(compileFor(environment, code)).toEqual({ code, map: null, clientReferences: [], serverReferences: [] });
+  for (const environment of ['rsc', 'ssr', 'client'])
+    expect(compileFor(environment, code)).toEqual({
+      code,
+      map: null,
+      clientReferences: [],
+      serverReferences: [],
+    });
 });
 
 test('ids depend only on the relative path and the name, and are opaque in production', () => {
-  const idOf = (options) => compileFor('rsc', `'use server'; export async function save() {}`, options).serverReferences[0].id;
-  expect(idOf({ root: '/a', filename: '/a/src/é.js' })).toBe(idOf({ root: '/b/c', filename: '/b/c/src/e\u0301.js' }));
+  const idOf = (options) =>
+    compileFor('rsc', `'use server'; export async function save() {}`, options).serverReferences[0].id;
+  expect(idOf({ root: '/a', filename: '/a/src/é.js' })).toBe(
+    idOf({ root: '/b/c', filename: '/b/c/src/e\u0301.js' }),
+  );
   // Open tabs and stored forms hold this id, so it may never change.
   expect(idOf()).toBe('888d99ecf74e5a5fc5a850452e1c76e0');
   expect(idOf({ development: true, filename: 'src/é #.js' })).toBe('src/%C3%A9%20%23.js#save');
@@ -96,9 +122,15 @@ test('ids depend only on the relative path and the name, and are opaque in produ
 
 test('the source map leads through the transpiler to the TypeScript line', () => {
   const source = `type A = 1;\n\ninterface B {}\nexport function Page(id: number) {\n  return async () => {\n    'use server';\n    throw new RangeError(String(id));\n  };\n}`;
-  const transpiled = createRequire(import.meta.url)('@swc/core').transformSync(source, { filename: 'page.ts', sourceMaps: true, jsc: { target: 'es2022' } });
+  const transpiled = createRequire(import.meta.url)('@swc/core').transformSync(source, {
+    filename: 'page.ts',
+    sourceMaps: true,
+    jsc: { target: 'es2022' },
+  });
   const { code, map } = compileFor('rsc', transpiled.code, { inputMap: transpiled.map });
   const lines = code.split('\n');
   const line = lines.findIndex((text) => text.includes('RangeError'));
-  expect(originalPositionFor(new TraceMap(map), { line: line + 1, column: lines[line].indexOf('RangeError') })).toMatchObject({ source: 'page.ts', line: 7, column: 14 });
+  expect(
+    originalPositionFor(new TraceMap(map), { line: line + 1, column: lines[line].indexOf('RangeError') }),
+  ).toMatchObject({ source: 'page.ts', line: 7, column: 14 });
 });

@@ -45,13 +45,17 @@ export function declareSideEffects(loader: Loader, hasSideEffects: boolean): voi
  * side effects, before its loader can say otherwise.
  */
 export const forceBuild = (loader: Loader, quotedRequest: string): string =>
-  isRspack(loader._compiler!) ? `\n;() => import(/* webpackMode: "eager", webpackExports: [] */ ${quotedRequest});` : '';
+  isRspack(loader._compiler!)
+    ? `\n;() => import(/* webpackMode: "eager", webpackExports: [] */ ${quotedRequest});`
+    : '';
 
 /** Each bundler has its own escape for a `#` in a file name. */
-export const unescaped = (resource: string): string => resource.replaceAll('\0#', '#').replaceAll('\u200b#', '#');
+export const unescaped = (resource: string): string =>
+  resource.replaceAll('\0#', '#').replaceAll('\u200b#', '#');
 
 /** Absolute, with its query. Empty for modules that come from no file. */
-export const resourceOf = (module: Module): string => unescaped((module as { resource?: string }).resource ?? '');
+export const resourceOf = (module: Module): string =>
+  unescaped((module as { resource?: string }).resource ?? '');
 
 /** The resource with the inline loaders that it was requested with. */
 export const userRequestOf = (module: Module): string =>
@@ -68,7 +72,10 @@ export const chunksOf = (compilation: Compilation, module: Module): Chunk[] =>
 
 export function moduleIdOf(compilation: Compilation, module: Module): string | number {
   const id = compilation.chunkGraph.getModuleId(module);
-  if (id === null) throw new Error(`flightpack: ${resourceOf(module)} has no module id, so no manifest can name it. Check for a plugin that merges or removes modules.`);
+  if (id === null)
+    throw new Error(
+      `flightpack: ${resourceOf(module)} has no module id, so no manifest can name it. Check for a plugin that merges or removes modules.`,
+    );
   return id;
 }
 

@@ -29,7 +29,8 @@ export function esmToScript(code: string): string {
       }
       edits.push([node, '']);
     },
-    ExportDefaultDeclaration: (node) => void edits.push([exportDefaultWords(code, node), 'exports.default =']),
+    ExportDefaultDeclaration: (node) =>
+      void edits.push([exportDefaultWords(code, node), 'exports.default =']),
     ExportNamedDeclaration(node) {
       const { declaration, source } = node;
       const declared =

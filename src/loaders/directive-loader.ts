@@ -1,7 +1,14 @@
 // The RSC, SSR and client loader. They differ only in the environment that they compile for.
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { declareSideEffects, forceBuild, recordFacts, unescaped, type Loader, type ModuleFacts } from '../bundler/compat.js';
+import {
+  declareSideEffects,
+  forceBuild,
+  recordFacts,
+  unescaped,
+  type Loader,
+  type ModuleFacts,
+} from '../bundler/compat.js';
 import { RSC_LAYER } from '../bundler/layers.js';
 import { linkOf, type Link } from '../bundler/link.js';
 import { mark, readMarker, unmarked } from '../bundler/markers.js';
@@ -101,7 +108,8 @@ async function compile(
   let suffix = '';
   const compiled = analysis.compile((exported) => {
     const target = targets!.get(exported)!;
-    const mergedInto = exported.name === undefined && !exported.standsAlone ? rootRelative(root, provider) : undefined;
+    const mergedInto =
+      exported.name === undefined && !exported.standsAlone ? rootRelative(root, provider) : undefined;
     const first = rootRelative(root, exported.standsAlone ? target : owner);
     const marked = request(mark(target, 'star', { directive: boundary!, owner: first, mergedInto }));
     if (boundary === 'server' && environment === 'rsc') suffix += forceBuild(loader, quote(marked));

@@ -21,7 +21,8 @@ export default function twinLoader(this: Loader): string {
         `const f${index} = registered(${quote(id)});\nexport { f${index} as ${exportSpelling(name)} };`,
     );
     return [
-      `import ${real};`, forceBuild(this, real),
+      `import ${real};`,
+      forceBuild(this, real),
       `import { registered } from ${quote(runtimeAlias('rsc'))};`,
       ...lookups,
       KEEP_APART,
@@ -31,7 +32,9 @@ export default function twinLoader(this: Loader): string {
   const include = readMarker(this.resource, 'include');
   if (include) {
     declareSideEffects(this, true);
-    const twin = quote(`!!${TWIN_LOADER}!${relativeRequest(this.context, this.resourcePath + include.twinQuery)}`);
+    const twin = quote(
+      `!!${TWIN_LOADER}!${relativeRequest(this.context, this.resourcePath + include.twinQuery)}`,
+    );
     return `() => import(/* webpackMode: "eager" */ ${include.twinQuery ? twin : real});`;
   }
 

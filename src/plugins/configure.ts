@@ -34,7 +34,12 @@ export function mapRules(rules: Rules, change: (rule: RuleSetRule) => RuleSetRul
 /** Changes each loader that is given as an object. */
 export function mapUseItems(rules: Rules, change: (item: UseItem) => UseItem): RuleSetRule[] {
   return mapRules(rules, (rule) =>
-    typeof rule.use === 'object' ? { ...rule, use: [rule.use].flat().map((item) => (item && typeof item === 'object' ? change(item) : item)) } : rule,
+    typeof rule.use === 'object'
+      ? {
+          ...rule,
+          use: [rule.use].flat().map((item) => (item && typeof item === 'object' ? change(item) : item)),
+        }
+      : rule,
   );
 }
 

@@ -25,7 +25,8 @@ function chainTo(
     if (isStart(module)) return way;
     // The bundler points the edges of single names past barrels, which would leave steps out.
     for (const { from, kind } of graph.incoming(module)) {
-      if (from && kind !== 'specifier' && kind !== 're-export' && !ways.has(from) && canPass(from)) ways.set(from, [from, ...way]);
+      if (from && kind !== 'specifier' && kind !== 're-export' && !ways.has(from) && canPass(from))
+        ways.set(from, [from, ...way]);
     }
   }
   return undefined;

@@ -70,9 +70,7 @@ function parse(code: string, options: CompileOptions): SourceModule | undefined 
 /** A star's target as a `"use server"` module that re-exports it, so that the target keeps its one instance. */
 function reexporting(target: SourceModule, exports: ModuleExports, self: string): SourceModule {
   const names = exports.named.map(({ name }) => exportSpelling(name));
-  const stars = exports.stars.map(
-    (star) => reExport(star, star.source),
-  );
+  const stars = exports.stars.map((star) => reExport(star, star.source));
   const code = ['"use server";', `export { ${names.join(', ')} } from ${quote(self)};`, ...stars].join('\n');
   return new SourceModule(code, { ...target.options, inputMap: undefined });
 }

@@ -36,10 +36,14 @@ export function readExports(module: SourceModule): ModuleExports {
 
 /** Lets each file behind a barrel that does nothing but re-export be loaded by itself. */
 export function detachFromBarrel({ program }: SourceModule, exports: ModuleExports): ModuleExports {
-  const isBarrel = program.body.every((node) => 'directive' in node || (node.type.startsWith('Export') && 'source' in node && node.source));
+  const isBarrel = program.body.every(
+    (node) => 'directive' in node || (node.type.startsWith('Export') && 'source' in node && node.source),
+  );
   // A package has to be resolved by each compiler, which may pick different files.
   const isOwnFile = (source = ''): boolean => isBarrel && source.startsWith('.');
-  const followed = exports.named.flatMap(({ name, node, from }) => (from && isOwnFile(from.source) ? { name, node, ...from } : []));
+  const followed = exports.named.flatMap(({ name, node, from }) =>
+    from && isOwnFile(from.source) ? { name, node, ...from } : [],
+  );
   return {
     named: exports.named.filter(({ from }) => !isOwnFile(from?.source)),
     stars: [...exports.stars, ...followed].map((star) => ({ ...star, standsAlone: isOwnFile(star.source) })),

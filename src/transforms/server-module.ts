@@ -98,10 +98,7 @@ export function registerServerModule(module: SourceModule, boundary: Boundary): 
         : `module.exports[${quote(name)}]`;
     if (from) return module.import(from.imported, from.source);
     if (local) return local;
-    editor.replace(
-      exportDefaultWords(module.code, node),
-      'const $$flightpack_default =',
-    );
+    editor.replace(exportDefaultWords(module.code, node), 'const $$flightpack_default =');
     editor.wrap(node, '', '; export default $$flightpack_default;');
     return '$$flightpack_default';
   };

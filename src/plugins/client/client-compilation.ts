@@ -32,7 +32,12 @@ export class ClientCompilation {
     private readonly link: Link,
     readonly build: ServerBuild,
   ) {
-    this.#lists = buildLists(build, compilation.compiler.context, link.server.context, compilation.compiler.options.mode === 'development');
+    this.#lists = buildLists(
+      build,
+      compilation.compiler.context,
+      link.server.context,
+      compilation.compiler.options.mode === 'development',
+    );
     link.lists = this.#lists.sources;
   }
 
@@ -46,7 +51,8 @@ export class ClientCompilation {
     const graph = new Graph(this.compilation);
     const root = this.link.server.context;
     const generated = graph.find((resource) => !resource);
-    const listNamed = (name: string): Module[] => generated.filter((module) => module.identifier().includes(`${loaderFile('list')}?name=${name}!`));
+    const listNamed = (name: string): Module[] =>
+      generated.filter((module) => module.identifier().includes(`${loaderFile('list')}?name=${name}!`));
     this.#listModules = [...listNamed('root'), ...listNamed('lazy')];
     const problems = [...checkImports(graph, 'client'), ...checkServerModules(graph, this.build, root)];
     if (this.#listModules.length === 0 && this.#lists.requests.size > 0) {
@@ -55,7 +61,11 @@ export class ClientCompilation {
         "no client entry imports React's Flight client, so nothing could load the client components and styles. Add `import { hydrate } from 'flightpack/browser'; hydrate();` to the entry.",
       ];
     }
-    this.styles = new ClientStyles(graph, this.build, this.#moduleLookup([...this.#listModules, ...listNamed('styles')]));
+    this.styles = new ClientStyles(
+      graph,
+      this.build,
+      this.#moduleLookup([...this.#listModules, ...listNamed('styles')]),
+    );
     for (const sheet of new Set(this.styles.unextracted)) {
       report(
         this.compilation,

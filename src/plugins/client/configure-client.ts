@@ -18,7 +18,10 @@ export function configureClient(
   const { output, module, optimization, mode } = compiler.options;
   if (output.publicPath !== 'auto') output.publicPath = publicPathOf(compiler) ?? output.publicPath!;
   configureCompiler(compiler, {
-    aliases: { [runtimeAlias('client')]: runtimeFile('generated/client'), [runtimeAlias('style-chunks')]: runtimeFile('generated/style-chunks') },
+    aliases: {
+      [runtimeAlias('client')]: runtimeFile('generated/client'),
+      [runtimeAlias('style-chunks')]: runtimeFile('generated/style-chunks'),
+    },
     loader: link && loadersOf(link.serverReferencesMap).client,
     filterAs: (environment) => environment,
   });

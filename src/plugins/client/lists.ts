@@ -11,7 +11,8 @@ import { quote } from '../../transforms/ast.js';
 /** Neither is ever loaded. The first keeps the list of imports out of the entry. */
 export const UNLOADED_CHUNKS = [`${CHUNK_PREFIX}list`, `${CHUNK_PREFIX}styles`] as const;
 
-export const listRequest = (name: 'root' | 'lazy' | 'styles' | 'entry'): string => `!!${LIST_LOADER}?name=${name}!`;
+export const listRequest = (name: 'root' | 'lazy' | 'styles' | 'entry'): string =>
+  `!!${LIST_LOADER}?name=${name}!`;
 
 export interface Lists {
   sources: Record<string, string>;
@@ -65,9 +66,11 @@ export function buildLists(build: ServerBuild, context: string, root: string, de
   ];
   const eager = build.parts.filter(({ chunkName }) => !chunkName).map(importPart);
   const sources = {
-    root: [development ? `require(${quote(runtimeAlias('style-chunks'))});` : JSX_RUNTIME, ...eager, lazyImport(listRequest('lazy'), `webpackChunkName: ${quote(UNLOADED_CHUNKS[0])}`)].join(
-      '\n',
-    ),
+    root: [
+      development ? `require(${quote(runtimeAlias('style-chunks'))});` : JSX_RUNTIME,
+      ...eager,
+      lazyImport(listRequest('lazy'), `webpackChunkName: ${quote(UNLOADED_CHUNKS[0])}`),
+    ].join('\n'),
     lazy: lazy.join('\n'),
     styles: [...sheets].map(importSheet).join('\n'),
     entry: build.clientEntries

@@ -74,7 +74,11 @@ export function configureServer(
     // These files only re-export, so it does not matter that they keep their importer's conditions.
     { include: ['node', 'edge', 'server', 'cache'].map(runtimeFile), layer: RSC_LAYER },
     { include: [runtimeFile('ssr'), join(RUNTIME_DIR, 'ssr')], layer: SSR_LAYER },
-    { resourceQuery: [markerPattern('ssr'), markerPattern('include')], layer: SSR_LAYER, type: 'javascript/auto' },
+    {
+      resourceQuery: [markerPattern('ssr'), markerPattern('include')],
+      layer: SSR_LAYER,
+      type: 'javascript/auto',
+    },
     { resourceQuery: markerPattern('rsc'), layer: RSC_LAYER, type: 'javascript/auto' },
     // On the server a stylesheet may compile to nothing, but its place in the import order is needed.
     { test: STYLESHEET, issuerLayer: RSC_LAYER, sideEffects: true },

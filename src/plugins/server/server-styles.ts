@@ -41,13 +41,11 @@ export function findServerStyles(graph: Graph, routes: Routes, parts: FoundPart[
     ...parts.flatMap(({ part, proxies }) => proxies.map((module) => ({ module, item: part.key }))),
   ];
   const placed = items.flatMap(({ module, item }) =>
-    routes
-      .of(module)
-      .map((route) => ({
-        route,
-        item,
-        position: routes.groups[route]!.getModulePostOrderIndex(module) ?? Infinity,
-      })),
+    routes.of(module).map((route) => ({
+      route,
+      item,
+      position: routes.groups[route]!.getModulePostOrderIndex(module) ?? Infinity,
+    })),
   );
   const byRoute = groupBy(placed, ({ route }) => route);
   const sequences = routes.groups.map((_, route) => ({

@@ -21,15 +21,26 @@ function showError(text: string | undefined): void {
 
 let versions: Record<string, string> | undefined;
 
-function updateSheets(sheets: Record<string, string>): void {
-  const pathOf = (href: string): string => new URL(href, location.href).pathname;
+const pathOf = (href: string): string => new URL(href, location.href).pathname;
+const linksNow = (): HTMLLinkElement[] => [
+  ...document.querySelectorAll<HTMLLinkElement>('link[rel=stylesheet]'),
+];
+
+/** React never adds a link twice, so one that the bundler has removed is put back, and one not in use is turned off. */
+function updateSheets(sheets: Record<string, string>, earlierLinks: HTMLLinkElement[]): void {
+  let previous: HTMLLinkElement | undefined;
+  for (const link of earlierLinks) {
+    const current = linksNow().find(({ href }) => pathOf(href) === pathOf(link.href));
+    if (!current && previous) previous.after(link);
+    else if (!current) document.head.prepend(link);
+    previous = current ?? link;
+  }
   const [before, now] = [versions ?? sheets, sheets].map(
     (table) => new Map(Object.entries(table).map(([href, version]) => [pathOf(href), version])),
   );
-  for (const link of document.querySelectorAll<HTMLLinkElement>('link[rel=stylesheet]')) {
+  for (const link of linksNow()) {
     const path = pathOf(link.href);
     if (before!.get(path) === now!.get(path)) continue;
-    // React would never add a link again that it has added once, so one that is no longer built is only turned off.
     link.media = now!.has(path) ? '' : 'not all';
     if (now!.has(path)) link.href = `${link.href.split('?')[0]}?v=${now!.get(path)}`;
   }
@@ -43,13 +54,16 @@ async function applyBuild({ errors, buildId, hash, sheets }: BuildMessage): Prom
   // An error boundary would go on showing the old failure.
   if (isNew && tab.hasFailed) return location.reload();
   tab.buildId = buildId;
+  const [links, hasNewCode] = [linksNow(), hash !== __webpack_hash__];
   while (hash !== __webpack_hash__) {
     const from = __webpack_hash__;
     // No update leads on from here. Either a later message is about to bring one, or the chain is broken.
     if (!(await __webpack_module__.hot!.check(true)) || from === __webpack_hash__)
       return queued > 1 ? undefined : location.reload();
   }
-  updateSheets(sheets!);
+  updateSheets(sheets!, links);
+  // Fast Refresh runs on a 30 ms timer. A tree that came before it would mount the edited components anew.
+  if (hasNewCode) await new Promise((resolve) => setTimeout(resolve, 50));
   if (isNew && dispatchEvent(new Event('flightpack:update', { cancelable: true }))) await refresh();
 }
 

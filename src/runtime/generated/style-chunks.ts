@@ -4,7 +4,11 @@ for (const kind of ['css', 'miniCss']) {
   let load = __webpack_require__.f[kind];
   const loadOthers: typeof load = (id, promises) => String(id).startsWith('rsc-css-') || load?.(id, promises);
   // A hot update can replace the loader.
-  Object.defineProperty(__webpack_require__.f, kind, { enumerable: true, get: () => loadOthers, set: (next) => (load = next) });
+  Object.defineProperty(__webpack_require__.f, kind, {
+    enumerable: true,
+    get: () => loadOthers,
+    set: (next) => (load = next),
+  });
 }
 
 export {};

@@ -10,7 +10,9 @@ export function tolerateReportedRejections(): void {
   Object.assign(host, { [INSTALLED]: true });
   if (`${host.execArgv} ${host.env.NODE_OPTIONS}`.includes('--unhandled-rejections')) return;
   host.on('unhandledRejection', (reason) => {
-    const isReported = /^([0-9a-f]{16}|FLIGHTPACK_.*|)$/.test((reason as { digest?: string } | null)?.digest ?? '-');
+    const isReported = /^([0-9a-f]{16}|FLIGHTPACK_.*|)$/.test(
+      (reason as { digest?: string } | null)?.digest ?? '-',
+    );
     if (!isReported && host.listenerCount('unhandledRejection') === 1) throw reason;
   });
 }
