@@ -1,0 +1,7 @@
+import { withRsc } from 'flightpack';
+import { baseConfigs, loadBundler } from './common.mjs';
+
+export default async function create(app, options) {
+  const bundler = await loadBundler(app);
+  return bundler(withRsc(await baseConfigs(app, options)));
+}

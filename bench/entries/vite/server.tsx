@@ -1,0 +1,12 @@
+import { decodeReply, loadServerAction, renderToReadableStream } from '@vitejs/plugin-rsc/rsc';
+import { createHandler, sendStream } from '../peer/handler';
+
+let html;
+
+export default createHandler(
+  { decodeReply, loadServerAction, renderToReadableStream },
+  async (payload, res) => {
+    html ??= await import.meta.viteRsc.loadModule('ssr', 'index');
+    await sendStream(await html.renderHtml(renderToReadableStream(payload)), res);
+  },
+);
