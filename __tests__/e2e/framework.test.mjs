@@ -1,0 +1,133 @@
+import { newPage, see, styleOf } from '../support/browser.mjs';
+import { BUNDLERS } from '../support/bundle.mjs';
+import { copyExample, interactive } from '../support/examples.mjs';
+import { useFixtures, writeFiles } from '../support/project.mjs';
+import { freePort, getText, start, until, visibleText } from '../support/serve.mjs';
+
+useFixtures();
+
+const pageSaying = (text) => `export default () => <h1>${text}</h1>;`;
+
+// Routes that compete with the example's own, and one that fails after its shell.
+const MORE_ROUTES = {
+  'app/atlas/[region]/page.tsx': pageSaying('one segment'),
+  'app/atlas/home/page.tsx': pageSaying('fixed name'),
+  'app/late/loading.tsx': pageSaying('soon'),
+  'app/late/error.tsx': `'use client'; ${pageSaying('nearest error')}`,
+  'app/late/page.tsx': `export default async () => { throw new Error('Late.'); };`,
+};
+
+describe.each(BUNDLERS)('examples/framework on %s', (bundler) => {
+  let server;
+  let url;
+  let port;
+  let startedAt;
+  beforeAll(async () => {
+    const cwd = copyExample('framework');
+    writeFiles(cwd, MORE_ROUTES);
+    port = await freePort();
+    server = await start('npm', ['start'], { cwd, env: { BUNDLER: bundler, PORT: port } });
+    ({ url } = server);
+    startedAt = Date.now();
+  });
+
+  const getJson = async (path) => (await fetch(url + path)).json();
+  const isFromBuild = (text) => Date.parse(/\d{4}-\d\d-\d\dT[\d:.]+Z/.exec(text)[0]) < startedAt;
+
+  async function visit(path) {
+    const page = await newPage();
+    await page.goto(url + path);
+    await interactive(page, 'header');
+    await page.evaluate(() => (window.isSameDocument = true));
+    return page;
+  }
+
+  test('builds without a warning, and honours PORT', () => {
+    expect(server.output()).not.toMatch(/warning/i);
+    expect(url).toBe(`http://localhost:${port}`);
+  });
+
+  test.each([
+    ['/', 200, 'Every folder is a place to go', true],
+    ['/about', 200, 'About this site', true],
+    ['/blog/last-ferry', 200, 'The last ferry', true],
+    ['/blog/unwritten', 404, 'Nobody has written that yet', false],
+    ['/atlas/home', 200, 'fixed name', false],
+    ['/atlas/asia', 200, 'one segment', false],
+    ['/atlas/home/S%C3%A3o%20Paulo', 200, 'home › São Paulo', false],
+    ['/atlas', 404, 'Off the map', false],
+    ['/atlas/%E0', 404, 'Off the map', false],
+    ['/broken', 500, 'We took a wrong turn', false],
+  ])('%s answers %i with "%s"', async (path, status, heading, isPrerendered) => {
+    const response = await fetch(url + path);
+    const html = await response.text();
+    expect(response.status).toBe(status);
+    expect(html).toContain(`<h1>${heading}</h1>`);
+    expect(isFromBuild(visibleText(html))).toBe(isPrerendered);
+  });
+
+  test('API routes get their params, and refuse other methods', async () => {
+    expect(await getJson('/api/posts/last-ferry')).toMatchObject({ title: 'The last ferry' });
+    expect((await fetch(`${url}/api/posts/unwritten`)).status).toBe(404);
+    const refused = await fetch(`${url}/api/guestbook`, { method: 'DELETE' });
+    expect([refused.status, refused.headers.get('allow')]).toEqual([405, 'GET']);
+  });
+
+  test('moves between prerendered and dynamic pages with one request each, and keeps layout state', async () => {
+    const page = await visit('/about');
+    await interactive(page, 'button');
+    await page.click('button');
+    await see(page, 'button', 'Claps: 1');
+    await page.click('text=Blog');
+    await see(page, '.blog button', 'Claps: 0');
+    expect(await styleOf(page, '.blog', 'display')).toBe('grid');
+    await page.click('button');
+    await page.click('text=The last ferry');
+    await see(page, 'h1', 'The last ferry');
+    await see(page, 'button', 'Claps: 1');
+    expect(isFromBuild(await page.textContent('time'))).toBe(true);
+    await page.click('text=Atlas');
+    await page.click('text=go further north');
+    await see(page, 'h1', 'europe › alps › north');
+    expect(isFromBuild(await page.textContent('time'))).toBe(false);
+    await page.click('text=Waypoints');
+    await see(page, 'h1', 'Every folder is a place to go');
+    expect(page.problems).toEqual([]);
+    expect(page.requests.filter((path) => !path.startsWith('/assets/'))).toHaveLength(6);
+    expect(await page.evaluate(() => window.isSameDocument)).toBe(true);
+  });
+
+  test('shows the loading page, then caches the guestbook until someone signs it', async () => {
+    const page = await visit('/');
+    await page.click('text=Guestbook');
+    await see(page, '[role=status]', 'Opening the guestbook…');
+    await see(page, '#reads', 'Database reads: 1');
+    expect(await getJson('/api/guestbook')).toMatchObject({ reads: 1 });
+    await page.fill('[name=message]', 'Hello');
+    await page.click('text=Sign');
+    await see(page, 'li', 'Hello');
+    await see(page, '#reads', 'Database reads: 2');
+    expect(visibleText(await getText(`${url}/guestbook`))).toContain('Database reads: 2');
+    expect(page.problems).toEqual([]);
+  });
+
+  test('shows not-found and error pages inside their layouts, and recovers', async () => {
+    const page = await visit('/');
+    await page.click('text=A post that does not exist');
+    await see(page, '.blog h1', 'Nobody has written that yet');
+    await page.goBack();
+    await page.click('text=A page that throws');
+    await see(page, 'main h1', 'We took a wrong turn');
+    const digest = await page.textContent('code');
+    await until(() => server.output().includes(`${digest}: Error: This page fails on purpose.`));
+    await page.click('text=About');
+    await see(page, 'h1', 'About this site');
+    expect(await page.evaluate(() => window.isSameDocument)).toBe(true);
+    // Chromium logs both statuses, and React the error that the boundary caught.
+    expect(page.problems).toEqual([/status of 404/, /status of 500/, /^Error/].map(expect.stringMatching));
+  });
+
+  test('an error after the shell shows the nearest error page', async () => {
+    await see(await visit('/late'), 'main h1', 'nearest error');
+  });
+});

@@ -1,0 +1,5 @@
+import { readGuestbook } from '../../../lib/guestbook';
+
+export async function GET() {
+  return Response.json(await readGuestbook());
+}

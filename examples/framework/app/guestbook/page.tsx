@@ -1,0 +1,27 @@
+import { addMessage, readGuestbook } from '../../lib/guestbook';
+
+async function sign(form: FormData) {
+  'use server';
+  const message = String(form.get('message') ?? '').trim();
+  if (message) await addMessage(message.slice(0, 140));
+}
+
+export default async function Guestbook() {
+  const { messages, reads } = await readGuestbook();
+  return (
+    <>
+      <title>Guestbook</title>
+      <h1>Guestbook</h1>
+      <form action={sign}>
+        <input name="message" aria-label="Message" placeholder="Leave a message" maxLength={140} required />
+        <button>Sign</button>
+      </form>
+      <ul>
+        {messages.map((message, index) => (
+          <li key={index}>{message}</li>
+        ))}
+      </ul>
+      <small id="reads">Database reads: {reads}</small>
+    </>
+  );
+}

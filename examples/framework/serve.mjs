@@ -1,0 +1,27 @@
+import { fileURLToPath } from 'node:url';
+import { createRequestListener } from '@remix-run/node-fetch-server';
+import express from 'express';
+import app from './dist/server/main.cjs';
+
+const FLIGHT = 'text/x-component';
+const dist = (folder) => fileURLToPath(new URL(`dist/${folder}`, import.meta.url));
+const staticPaths = new Set(await app.staticPaths());
+
+/** The build wrote each of these pages twice: as HTML for a first visit, and as Flight for a navigation. */
+function sendPrerendered(req, res, next) {
+  if (!['GET', 'HEAD'].includes(req.method) || !staticPaths.has(req.path)) return next();
+  const [file, type] = req.get('accept')?.includes(FLIGHT) ? ['index.rsc', FLIGHT] : ['index.html', 'html'];
+  res
+    .vary('Accept')
+    .type(type)
+    .sendFile(`${decodeURIComponent(req.path)}/${file}`, { root: dist('pages') });
+}
+
+const server = express()
+  .use('/assets', express.static(dist('client'), { immutable: true, maxAge: '1y', fallthrough: false }))
+  .use(sendPrerendered)
+  .use(createRequestListener(app.default.fetch))
+  .listen(Number(process.env.PORT ?? 3000), (error) => {
+    if (error) throw error;
+    console.log(`Waypoints is running at http://localhost:${server.address().port}`);
+  });
