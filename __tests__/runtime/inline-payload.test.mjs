@@ -49,7 +49,7 @@ test('any bytes, cut anywhere, come back whole through a page that Chromium has 
   // Ten samples to a page keep the run short.
   for (let first = 0; first < samples.length; first += 10) {
     const written = [];
-    const writer = new PageWriter(() => ({ write: (bytes) => written.push(bytes), end() {} }));
+    const writer = new PageWriter(() => ({ write: (text) => written.push(Buffer.from(text)), end() {} }));
     const htmlPieces = [
       '<!DOCTYPE html><html><head><link rel="icon" href="data:,"></head><body><p>a</p>',
       '<p>b</p>',

@@ -22,6 +22,8 @@ export const isRspack = (compiler: Compiler): boolean => 'rspackVersion' in comp
 export interface ModuleFacts extends Facts {
   /** The resource of the generated module that this one refers to. */
   twin?: string;
+  /** The file that the server functions belong to. */
+  owner?: string;
   /** For a proxy: the client module that provides its exports, and one that has to run before it. */
   client?: { resource: string; via?: string | undefined };
 }
@@ -44,8 +46,8 @@ export function declareSideEffects(loader: Loader, hasSideEffects: boolean): voi
  * Code that has a module built without using any of its exports. Rspack skips one whose package claims to have no
  * side effects, before its loader can say otherwise.
  */
-export const forceBuild = (loader: Loader, quotedRequest: string): string =>
-  isRspack(loader._compiler!)
+export const forceBuild = (compiler: Compiler, quotedRequest: string): string =>
+  isRspack(compiler)
     ? `\n;() => import(/* webpackMode: "eager", webpackExports: [] */ ${quotedRequest});`
     : '';
 

@@ -12,7 +12,7 @@ export const loaderFile = (name: string): string => join(DIST, 'loaders', `${nam
 /** Generated code names these aliases, which resolve from any package and put no path in the output. */
 export const runtimeAlias = (name: 'rsc' | 'ssr' | 'client' | 'cache' | 'style-chunks'): string =>
   `flightpack/generated/${name}`;
-export const TWIN_LOADER = 'flightpack-twin';
+export const ROOT_ALIAS = 'flightpack-root';
 export const LIST_LOADER = 'flightpack-list';
 
 export function isInside(folder: string, path: string): boolean {
@@ -29,4 +29,10 @@ export function relativeRequest(context: string, resource: string): string {
   const [path, query] = splitQuery(resource);
   const way = relative(context, path).split(sep).join('/').replaceAll('#', '\0#');
   return (isAbsolute(way) || way.startsWith('../') ? way : `./${way}`) + query;
+}
+
+/** For a module that has no folder of its own to be relative to. */
+export function rootRequest(root: string, resource: string): string {
+  const request = relativeRequest(root, resource);
+  return isAbsolute(request) ? request : `${ROOT_ALIAS}/${request.replace(/^\.\//, '')}`;
 }

@@ -11,8 +11,9 @@ import {
 } from '../bundler/compat.js';
 import { RSC_LAYER } from '../bundler/layers.js';
 import { linkOf, type Link } from '../bundler/link.js';
-import { mark, readMarker, unmarked } from '../bundler/markers.js';
-import { relativeRequest, runtimeAlias, TWIN_LOADER } from '../bundler/paths.js';
+import { markStar, readStarMarker, unmarked } from '../bundler/star-marker.js';
+import { relativeRequest, runtimeAlias } from '../bundler/paths.js';
+import { clientTwin, serverTwin, twinRequest } from '../bundler/twins.js';
 import { rootRelative } from '../manifests/ids.js';
 import { twinExports } from '../manifests/server-build.js';
 import { quote } from '../transforms/ast.js';
@@ -70,7 +71,7 @@ async function compile(
   inputMap: SourceMap | undefined,
 ): Promise<Output | undefined> {
   const module = loader._module!;
-  const star = readMarker(loader.resource, 'star');
+  const star = readStarMarker(loader.resourceQuery);
   if (!module.type.startsWith('javascript') || Boolean(star) !== Boolean(options.forStars)) return undefined;
   const link = requireLink(loader, options);
   const root = link.server.context;
@@ -111,8 +112,8 @@ async function compile(
     const mergedInto =
       exported.name === undefined && !exported.standsAlone ? rootRelative(root, provider) : undefined;
     const first = rootRelative(root, exported.standsAlone ? target : owner);
-    const marked = request(mark(target, 'star', { directive: boundary!, owner: first, mergedInto }));
-    if (boundary === 'server' && environment === 'rsc') suffix += forceBuild(loader, quote(marked));
+    const marked = request(markStar(target, { directive: boundary!, owner: first, mergedInto }));
+    if (boundary === 'server' && environment === 'rsc') suffix += forceBuild(link.server, quote(marked));
     return marked;
   });
   if (!compiled) return undefined;
@@ -121,11 +122,12 @@ async function compile(
   if (facts.clientReferences) {
     const via = owner === provider ? undefined : owner;
     facts.client = { resource: provider, via };
-    facts.twin = mark(provider, 'ssr', { via: via && rootRelative(root, via) });
+    facts.twin = clientTwin(root, facts.client);
   } else if (facts.clientEntry) {
     facts.client = { resource };
   } else if (facts.serverFunctions?.length && environment !== 'client') {
-    facts.twin = mark(owner, 'rsc', twinExports(facts.serverFunctions));
+    facts.owner = owner;
+    facts.twin = serverTwin(link.server, owner, twinExports(facts.serverFunctions));
   }
   recordFacts(loader, facts);
   // A stand-in can be dropped when unused. A module that registers functions cannot, whatever its package says.
@@ -135,7 +137,7 @@ async function compile(
   if (facts.twin) {
     // Never called: it makes the bundler build the twin, into the same chunks unless there is no SSR.
     const mode = facts.client && !link.ssr ? 'weak' : 'eager';
-    suffix += `\n;() => import(/* webpackMode: "${mode}" */ ${quote(`!!${TWIN_LOADER}!${request(facts.twin)}`)});`;
+    suffix += `\n;() => import(/* webpackMode: "${mode}" */ ${quote(twinRequest(facts.twin))});`;
   }
   return { ...compiled, code: compiled.code + suffix };
 }

@@ -3,8 +3,8 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { Compiler, RuleSetRule, RuleSetUseFunction, RuleSetUseItem } from 'webpack';
 import { withCodeFilter } from '../bundler/compat.js';
-import { markerPattern } from '../bundler/markers.js';
-import { LIST_LOADER, loaderFile, RUNTIME_DIR, runtimeFile, TWIN_LOADER } from '../bundler/paths.js';
+import { STAR_MARKER } from '../bundler/star-marker.js';
+import { LIST_LOADER, loaderFile, ROOT_ALIAS, RUNTIME_DIR, runtimeFile } from '../bundler/paths.js';
 import type { LoaderItem } from '../loaders/factories.js';
 import { prefilterFor } from '../transforms/compile.js';
 import type { Environment } from '../transforms/types.js';
@@ -16,8 +16,8 @@ export type Rules = Compiler['options']['module']['rules'];
 function addAliases(resolve: Resolve, aliases: Record<string, string>): void {
   const entries = Object.entries(aliases);
   resolve.alias = Array.isArray(resolve.alias)
-    ? [...entries.map(([name, alias]) => ({ name, alias, onlyModule: true })), ...resolve.alias]
-    : { ...Object.fromEntries(entries.map(([name, alias]) => [`${name}$`, alias])), ...resolve.alias };
+    ? [...entries.map(([name, alias]) => ({ name, alias, onlyModule: name !== ROOT_ALIAS })), ...resolve.alias]
+    : { ...Object.fromEntries(entries.map(([name, alias]) => [name === ROOT_ALIAS ? name : `${name}$`, alias])), ...resolve.alias };
 }
 
 export function mapRules(rules: Rules, change: (rule: RuleSetRule) => RuleSetRule): RuleSetRule[] {
@@ -42,6 +42,8 @@ export function mapUseItems(rules: Rules, change: (item: UseItem) => UseItem): R
       : rule,
   );
 }
+
+export const appending = (name: string, code: string): RuleSetRule => ({ use: [{ loader: loaderFile('append'), ident: `flightpack-${name}`, options: { code } }] });
 
 /** The app's `node_modules` folders, then flightpack's own. */
 export function moduleFolders({ context }: Compiler): string[] {
@@ -72,6 +74,8 @@ export function alignClassNames({ options }: Compiler): void {
 }
 
 export interface SharedSettings {
+  /** The server's `context`, which ids and twins go by. */
+  root: string;
   aliases: Record<string, string>;
   /** Compiles the targets of `export *`, wherever they are. */
   loader: LoaderItem | undefined;
@@ -79,15 +83,16 @@ export interface SharedSettings {
   filterAs(environment: Environment): Environment;
 }
 
-export function configureCompiler(compiler: Compiler, { aliases, loader, filterAs }: SharedSettings): void {
+export function configureCompiler(compiler: Compiler, { root, aliases, loader, filterAs }: SharedSettings): void {
   const { module, resolve, resolveLoader } = compiler.options;
   // With empty modules in their place, the two need no install, and a wrong import is reported with its chain.
   addAliases(resolve, {
     ...aliases,
+    [ROOT_ALIAS]: root,
     'server-only': runtimeFile('markers/server-only'),
     'client-only': runtimeFile('markers/client-only'),
   });
-  addAliases(resolveLoader, { [TWIN_LOADER]: loaderFile('twin'), [LIST_LOADER]: loaderFile('list') });
+  addAliases(resolveLoader, { [LIST_LOADER]: loaderFile('list') });
 
   const filtered = (item: UseItem): UseItem => {
     if (item.loader !== loaderFile('directive')) return item;
@@ -101,6 +106,6 @@ export function configureCompiler(compiler: Compiler, { aliases, loader, filterA
   ];
   if (loader) {
     const use = { ...loader, ident: `${loader.ident}-stars`, options: { ...loader.options, forStars: true } };
-    module.rules.push({ resourceQuery: markerPattern('star'), enforce: 'post', use });
+    module.rules.push({ resourceQuery: STAR_MARKER, enforce: 'post', use });
   }
 }

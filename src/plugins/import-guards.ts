@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { Module } from 'webpack';
 import { RSC_LAYER } from '../bundler/layers.js';
-import { readMarker, unmarked } from '../bundler/markers.js';
+import { isTwin } from '../bundler/twins.js';
 import { isInside, RUNTIME_DIR, runtimeFile, splitQuery } from '../bundler/paths.js';
 import { rootRelative } from '../manifests/ids.js';
 import { codeFrame, positionAt } from '../transforms/source-error.js';
@@ -56,8 +56,8 @@ function describe(graph: Graph, chain: Module[], specifier: string, cause: strin
     ...chain.slice(1),
   ];
   const files = [
-    ...new Set(whole.map((module) => splitQuery(unmarked(graph.resources.get(module) ?? ''))[0])),
-  ].filter((file) => file && !isInside(RUNTIME_DIR, file));
+    ...new Set(whole.map((module) => splitQuery(graph.resources.get(module) ?? '')[0])),
+  ].filter((file) => file && !isTwin(file) && !isInside(RUNTIME_DIR, file));
   const steps = [...files.map((file) => rootRelative(root, file)), specifier].join('\n  → ');
   const importer = splitQuery(graph.resources.get(chain.at(-1)!)!)[0];
   return `${mention(root, importer, specifier, `"${specifier}" ${cause}`)}\n\nImport chain:\n  ${steps}\n\n${cure}`;
@@ -77,7 +77,7 @@ function importersOf(graph: Graph, targets: Map<string, string>): [importer: Mod
 /** Errors for `server-only` in client code and `client-only` in the RSC layer. */
 export function checkImports(graph: Graph, side: 'server' | 'client'): string[] {
   const isClientBoundary = (module: Module): boolean =>
-    side === 'client' || Boolean(readMarker(graph.resources.get(module) ?? '', 'ssr'));
+    side === 'client' || isTwin(graph.resources.get(module) ?? '', 'ssr');
   const serverOnly = importersOf(graph, SERVER_ONLY).flatMap(([importer, specifier]) => {
     const chain =
       importer.layer === RSC_LAYER

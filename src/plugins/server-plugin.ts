@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { resolve } from 'node:path';
-import type { Compilation } from 'webpack';
+import type { Chunk, Compilation } from 'webpack';
 import { addToEntry, asCompiler, factsOf, report, requireSettings } from '../bundler/compat.js';
 import { RSC_LAYER } from '../bundler/layers.js';
 import { attachLink, type Link } from '../bundler/link.js';
-import { mark } from '../bundler/markers.js';
-import { relativeRequest, splitQuery, TWIN_LOADER } from '../bundler/paths.js';
+import { includeTwin, twinRequest } from '../bundler/twins.js';
+import { rootRequest } from '../bundler/paths.js';
 import { mergeServerManifests } from '../manifests/build-manifests.js';
 import { manifestsFilename, missingManifestsModule } from '../manifests/manifests-module.js';
 import type { ServerBuild } from '../manifests/server-build.js';
@@ -18,7 +18,7 @@ import { checkImports } from './import-guards.js';
 import { secretRule, SERVER_OPTIONS } from './option-rules.js';
 import { checkReactVersions } from './react-version.js';
 import { configureServer } from './server/configure-server.js';
-import { addExternals, pointChunksAtManifests } from './server/manifests-external.js';
+import { addExternals, chunksImportingManifests, pointAtManifests } from './server/manifests-external.js';
 import { PublicAssets } from './server/public-assets.js';
 import { readServerGraph, type GraphFindings } from './server/read-server-graph.js';
 import { checkReactInLayer, checkServerWiring } from './server/wiring.js';
@@ -59,16 +59,13 @@ async function includeUnreached(
   serverModules: string[],
 ): Promise<void> {
   const { context } = compilation.compiler;
-  const include = async (resources: string[]): Promise<void> => {
-    const requests = resources.map((resource) => `!!${TWIN_LOADER}!${relativeRequest(context, resource)}`);
-    for (const name of compilation.entries.keys())
-      await Promise.all(requests.map((request) => addToEntry(compilation, 'addInclude', request, name)));
+  const include = async (requests: string[]): Promise<void> => {
+    for (const name of compilation.entries.keys()) await addToEntry(compilation, 'addInclude', twinRequest(includeTwin(requests)), name);
   };
-  await include(serverModules.map((path) => mark(resolve(context, path), 'include', {})));
+  if (serverModules.length > 0) await include(serverModules.map((path) => rootRequest(context, resolve(context, path))));
   if (ssr) return;
   const stubs = [...compilation.modules].filter(({ layer }) => layer !== RSC_LAYER).map(factsOf);
-  const twins = stubs.flatMap((facts) => (facts?.serverModule && facts.twin) || []).sort();
-  await include(twins.map(splitQuery).map(([path, twinQuery]) => mark(path, 'include', { twinQuery })));
+  await include(stubs.flatMap((facts) => (facts?.serverModule && facts.twin) || []).sort().map(twinRequest));
 }
 
 /** Finds every client and server reference in the server compilation, fills the maps and emits the server manifest. */
@@ -138,6 +135,7 @@ export class WebpackRscServerPlugin {
   ): void {
     const { compiler, hooks } = compilation;
     const stages = compiler.webpack.Compilation;
+    let importingChunks: Chunk[] = [];
     let finish: (() => GraphFindings) | undefined;
 
     // Chunks and used exports are final here, and modules are not yet concatenated.
@@ -153,9 +151,10 @@ export class WebpackRscServerPlugin {
       ])
         report(compilation, message);
       finish = readServerGraph(graph, link);
+      importingChunks = chunksImportingManifests(graph);
     });
     hooks.processAssets.tap({ name: NAME, stage: stages.PROCESS_ASSETS_STAGE_ADDITIONS }, () =>
-      pointChunksAtManifests(compilation),
+      pointAtManifests(compilation, importingChunks),
     );
     hooks.processAssets.tap({ name: NAME, stage: stages.PROCESS_ASSETS_STAGE_ANALYSE }, () => {
       const findings = finish!();

@@ -1,9 +1,9 @@
 import type { Compiler, Module } from 'webpack';
 import { loadersOf, type Link } from '../../bundler/link.js';
-import { markerPattern } from '../../bundler/markers.js';
-import { loaderFile, runtimeAlias, runtimeFile } from '../../bundler/paths.js';
+import { runtimeAlias, runtimeFile } from '../../bundler/paths.js';
 import { CHUNK_PREFIX } from '../../manifests/client-chunks.js';
-import { configureCompiler, publicPathOf } from '../configure.js';
+import { appending, configureCompiler, publicPathOf } from '../configure.js';
+import { listRequest } from './lists.js';
 
 const FLIGHT_CLIENT = /[\\/]react-server-dom-webpack[\\/]client\.browser\.js$/;
 
@@ -18,6 +18,7 @@ export function configureClient(
   const { output, module, optimization, mode } = compiler.options;
   if (output.publicPath !== 'auto') output.publicPath = publicPathOf(compiler) ?? output.publicPath!;
   configureCompiler(compiler, {
+    root: (link?.server ?? compiler).context,
     aliases: {
       [runtimeAlias('client')]: runtimeFile('generated/client'),
       [runtimeAlias('style-chunks')]: runtimeFile('generated/style-chunks'),
@@ -25,10 +26,8 @@ export function configureClient(
     loader: link && loadersOf(link.serverReferencesMap).client,
     filterAs: (environment) => environment,
   });
-  module.rules.push(
-    { test: FLIGHT_CLIENT, enforce: 'post', loader: loaderFile('flight-client') },
-    { resourceQuery: markerPattern('part'), type: 'javascript/auto' },
-  );
+  // Hung on React's Flight client, the references belong to exactly the entries that can load them.
+  module.rules.push({ test: FLIGHT_CLIENT, enforce: 'post', ...appending('lists', `require("${listRequest('root')}");`) });
 
   // A plugin of our own, so that the user's `splitChunks` stays as it is and runs afterwards.
   const sharesScripts = mode !== 'development' && optimization.splitChunks !== false;

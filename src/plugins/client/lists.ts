@@ -1,10 +1,9 @@
 import { isAbsolute } from 'node:path';
 import type { Compilation, Module } from 'webpack';
 import { requestOf } from '../../bundler/compat.js';
-import { mark } from '../../bundler/markers.js';
-import { LIST_LOADER, relativeRequest, runtimeAlias, TWIN_LOADER } from '../../bundler/paths.js';
+import { partTwin, twinRequest } from '../../bundler/twins.js';
+import { LIST_LOADER, relativeRequest, runtimeAlias } from '../../bundler/paths.js';
 import { CHUNK_PREFIX } from '../../manifests/client-chunks.js';
-import { rootRelative } from '../../manifests/ids.js';
 import type { ClientPart, ServerBuild } from '../../manifests/server-build.js';
 import { quote } from '../../transforms/ast.js';
 
@@ -32,10 +31,10 @@ export function buildLists(build: ServerBuild, context: string, root: string, de
   const importPart = ({ key, resource, via, references, partial, chunkName }: ClientPart): string => {
     const exported = references.map(({ exportName }) => exportName);
     const names = exported.includes('*') ? undefined : exported;
-    const facade = (): string => mark(resource, 'part', { names, via: via && rootRelative(root, via) });
+    
     const request =
       partial || via
-        ? `!!${TWIN_LOADER}!${relativeRequest(context, facade())}`
+        ? twinRequest(partTwin(root, { resource, via }, names))
         : relativeRequest(context, resource);
     requests.set(key, request);
     const place = chunkName

@@ -1,7 +1,7 @@
 import { relative } from 'node:path';
 import type { Compiler } from 'webpack';
 import { loadersOf, type Link } from '../../bundler/link.js';
-import { unmarked } from '../../bundler/markers.js';
+import { unmarked } from '../../bundler/star-marker.js';
 import { isInside, splitQuery } from '../../bundler/paths.js';
 import { rootRelative } from '../../manifests/ids.js';
 import type { ServerBuild } from '../../manifests/server-build.js';

@@ -1,12 +1,15 @@
+import { existsSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import type { RuleSetRule } from 'webpack';
+import type { Compiler, RuleSetRule } from 'webpack';
 import { mapEntries, RSC_CONDITIONS, RSC_LAYER, SSR_LAYER } from '../../bundler/layers.js';
 import { loadersOf, type Link } from '../../bundler/link.js';
-import { markerPattern } from '../../bundler/markers.js';
+import { KEEP_APART, TWIN_TYPES } from '../../bundler/twins.js';
 import { RUNTIME_DIR, runtimeAlias, runtimeFile } from '../../bundler/paths.js';
 import { STYLESHEET } from '../../transforms/prefilter.js';
-import { configureCompiler, mapRules, mapUseItems, type Rules } from '../configure.js';
+import { appending, configureCompiler, mapRules, mapUseItems, moduleFolders, type Rules } from '../configure.js';
+
+const WIDELY_IMPORTED = ['rsc/client-references', 'rsc/server-functions', 'rsc/inline-functions', 'rsc/styles', 'generated/ssr'];
 
 /**
  * A module's identity includes where in the rules its loaders' options stand. A file that both layers import
@@ -19,6 +22,15 @@ function withCommonIdents(rules: Rules): Rules {
     const index = seen.findIndex((other) => isDeepStrictEqual(other, item));
     return { ...item, ident: `flightpack-use-${index < 0 ? seen.push(item) - 1 : index}` };
   });
+}
+
+/** `react-dom/server` also holds a second, synchronous renderer, which would add a quarter to a small server. */
+function streamingRenderer(compiler: Compiler, flavour: string): string {
+  const { optimization, resolve: resolving } = compiler.options;
+  const folder = moduleFolders(compiler).map((modules) => join(modules, 'react-dom')).find(existsSync);
+  const file = folder && join(folder, `cjs/react-dom-server.${flavour}.${optimization.nodeEnv}.js`);
+  const isAliased = JSON.stringify(resolving.alias).includes('react-dom');
+  return file && existsSync(file) && !isAliased ? file : `react-dom/server.${flavour}`;
 }
 
 export function configureServer(
@@ -39,6 +51,7 @@ export function configureServer(
   if (movesFiles) options.module.rules = withCommonIdents(options.module.rules);
 
   configureCompiler(compiler, {
+    root: compiler.context,
     aliases: {
       [runtimeAlias('rsc')]: runtimeFile('generated/rsc'),
       [runtimeAlias('ssr')]: runtimeFile('generated/ssr'),
@@ -53,9 +66,7 @@ export function configureServer(
   const flavour = options.externalsPresets.node ? 'node' : 'edge';
   const reactBuilds = [
     'react-server-dom-webpack/server',
-    'react-server-dom-webpack/client',
-    'react-dom/server',
-  ].map((name) => [`${name}$`, `${name}.${flavour}`]);
+    'react-server-dom-webpack/client'].map((name) => [`${name}$`, `${name}.${flavour}`]);
   const cipher =
     encryptionModule &&
     (encryptionModule.startsWith('.') || isAbsolute(encryptionModule)
@@ -63,6 +74,7 @@ export function configureServer(
       : encryptionModule);
   const alias = {
     ...Object.fromEntries(reactBuilds),
+    'react-dom/server$': streamingRenderer(compiler, flavour),
     ...(cipher && { './cipher.js$': cipher }),
     ...(!ssr && {
       '../ssr/node-bridge.js$': runtimeFile('ssr/disabled'),
@@ -74,12 +86,10 @@ export function configureServer(
     // These files only re-export, so it does not matter that they keep their importer's conditions.
     { include: ['node', 'edge', 'server', 'cache'].map(runtimeFile), layer: RSC_LAYER },
     { include: [runtimeFile('ssr'), join(RUNTIME_DIR, 'ssr')], layer: SSR_LAYER },
-    {
-      resourceQuery: [markerPattern('ssr'), markerPattern('include')],
-      layer: SSR_LAYER,
-      type: 'javascript/auto',
-    },
-    { resourceQuery: markerPattern('rsc'), layer: RSC_LAYER, type: 'javascript/auto' },
+    { mimetype: TWIN_TYPES.ssr, layer: SSR_LAYER },
+    { mimetype: TWIN_TYPES.rsc, layer: RSC_LAYER },
+    // Thousands of modules import these. Trying to concatenate them into each costs time and memory by the square.
+    { include: WIDELY_IMPORTED.map(runtimeFile), type: 'javascript/auto', ...appending('apart', KEEP_APART) },
     // On the server a stylesheet may compile to nothing, but its place in the import order is needed.
     { test: STYLESHEET, issuerLayer: RSC_LAYER, sideEffects: true },
   ];

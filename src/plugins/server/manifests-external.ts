@@ -1,8 +1,10 @@
 import { posix } from 'node:path';
-import type { Compilation, Compiler } from 'webpack';
-import { splitQuery } from '../../bundler/paths.js';
+import type { Chunk, Compilation, Compiler } from 'webpack';
+import { outgoingInOrder } from '../../bundler/compat.js';
+import { runtimeFile, splitQuery } from '../../bundler/paths.js';
 import { MANIFESTS_REQUEST, manifestsFilename } from '../../manifests/manifests-module.js';
 import { isScript } from '../assets.js';
+import type { Graph } from '../graph.js';
 
 /** Stands for the way from a chunk to the output folder, which is not known until chunks have their names. */
 const OUTPUT_ROOT = './__flightpack_output__/';
@@ -16,10 +18,14 @@ export function addExternals(compiler: Compiler): void {
   new compiler.webpack.ExternalsPlugin(esm ? 'module' : 'commonjs', externals).apply(compiler);
 }
 
-export function pointChunksAtManifests(compilation: Compilation): void {
+export function chunksImportingManifests(graph: Graph): Chunk[] {
+  return graph.find((resource) => resource === runtimeFile('manifests')).flatMap((importer) => [importer, ...outgoingInOrder(graph.compilation, importer).map(({ module }) => module)]).flatMap(graph.chunks);
+}
+
+export function pointAtManifests(compilation: Compilation, chunks: Chunk[]): void {
   const { ReplaceSource } = compilation.compiler.webpack.sources;
-  for (const { name, source } of compilation.getAssets()) {
-    if (!isScript(name) || !source.buffer().includes(OUTPUT_ROOT)) continue;
+  for (const name of new Set(chunks.flatMap((chunk) => [...chunk.files]).filter(isScript))) {
+    const { source } = compilation.getAsset(name)!;
     const text = source.source().toString();
     const edited = new ReplaceSource(source);
     const way = `${posix.relative(posix.join('/', posix.dirname(splitQuery(name)[0])), '/') || '.'}/`;

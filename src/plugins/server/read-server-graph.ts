@@ -1,8 +1,9 @@
 import type { Module } from 'webpack';
 import { moduleIdOf } from '../../bundler/compat.js';
 import type { Link } from '../../bundler/link.js';
-import { unmarked } from '../../bundler/markers.js';
+import { unmarked } from '../../bundler/star-marker.js';
 import { splitQuery } from '../../bundler/paths.js';
+import { isTwin } from '../../bundler/twins.js';
 import { groupBy, nameChunk, planClientChunks } from '../../manifests/client-chunks.js';
 import type { ServerBuild } from '../../manifests/server-build.js';
 import type { ModuleId } from '../../manifests/types.js';
@@ -25,7 +26,7 @@ export function readServerGraph(graph: Graph, link: Link): () => GraphFindings {
   const routes = new Routes(graph);
   const twins = new Map(
     graph
-      .find((resource) => /flightpack-(ssr|rsc)=/.test(resource))
+      .find((resource) => isTwin(resource))
       .map((twin) => [graph.resources.get(twin)!, twin]),
   );
   const found = findClientParts(graph, routes, twins, !development);

@@ -1,6 +1,6 @@
 import type { Module } from 'webpack';
 import { RSC_LAYER } from '../../bundler/layers.js';
-import { readMarker, unmarked } from '../../bundler/markers.js';
+import { twinExports } from '../../manifests/server-build.js';
 import type { Graph } from '../graph.js';
 
 export interface FoundFunction {
@@ -19,10 +19,10 @@ export function findServerFunctions(graph: Graph, twins: Map<string, Module>): F
     // With SSR off no stub is emitted, and its twin is added on its own.
     if (!twin || !graph.isEmitted(module.layer === RSC_LAYER ? module : twin)) continue;
     const isUsed = graph.usedExports(module);
-    const names = readMarker(facts.twin!, 'rsc')!;
+    const names = twinExports(facts.serverFunctions!);
     facts.serverFunctions!.forEach(({ id, exportedAs }, index) => {
       if (!exportedAs || exportedAs.some(isUsed))
-        found.push({ id, name: names[index]![0], twin, resource: unmarked(facts.twin!) });
+        found.push({ id, name: names[index]![0], twin, resource: facts.owner! });
     });
   }
   const identity = ({ id, twin }: FoundFunction): string => id + graph.resources.get(twin);

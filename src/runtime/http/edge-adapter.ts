@@ -1,9 +1,10 @@
+import { utf8 } from '../bytes.js';
 import { clientManifest } from '../rsc/flight.js';
 import { HttpError } from '../rsc/http-error.js';
 import { renderToReadableStream } from '../rsc/react-server.js';
 import { renderHtml } from '../ssr/web-bridge.js';
-import type { Exchange, Renderers } from './exchange.js';
-import { readInto, type Sink } from './flows.js';
+import type { Exchange, Output, Renderers } from './exchange.js';
+import { readInto } from './flows.js';
 import type { RenderOptions, Root } from './options.js';
 import { hasBody } from './reply.js';
 import { respond } from './respond.js';
@@ -33,7 +34,7 @@ async function readBody(request: Request, onChunk: (chunk: Uint8Array) => void):
   for (let chunk = await read(); chunk; chunk = await read()) onChunk(chunk);
 }
 
-function openBody(onDrain: () => void, onCancel: () => void): [ReadableStream<Uint8Array>, Sink] {
+function openBody(onDrain: () => void, onCancel: () => void): [ReadableStream<Uint8Array>, Output] {
   let controller: ReadableStreamDefaultController<Uint8Array> | undefined;
   const close = (how: (open: ReadableStreamDefaultController<Uint8Array>) => void): void => {
     if (controller) how(controller);
@@ -43,9 +44,9 @@ function openBody(onDrain: () => void, onCancel: () => void): [ReadableStream<Ui
     { start: (given) => void (controller = given), pull: onDrain, cancel: () => close(onCancel) },
     { highWaterMark: BUFFER_BYTES, size: (chunk) => chunk.length },
   );
-  const sink: Sink = {
-    write(bytes) {
-      if (bytes.length > 0) controller?.enqueue(bytes);
+  const sink: Output = {
+    write(chunk) {
+      if (chunk.length > 0) controller?.enqueue(typeof chunk === 'string' ? utf8(chunk) : chunk);
       return (controller?.desiredSize ?? 1) > 0;
     },
     end: () => close((open) => open.close()),
@@ -60,7 +61,7 @@ export function renderRequest(request: Request, root: Root, options: RenderOptio
   const url = new URL(request.url);
   return new Promise((resolve) => {
     let onDisconnect: (() => void) | undefined;
-    let body: Sink | undefined;
+    let body: Output | undefined;
     const disconnect = (): void => {
       onDisconnect?.();
       body?.end();

@@ -1,6 +1,11 @@
 import type { Payload } from '../protocol.js';
 import type { Flow, Sink } from './flows.js';
 
+/** The body of a response. */
+export interface Output extends Sink {
+  write(chunk: Uint8Array | string): boolean;
+}
+
 /** One request and its response, as an adapter presents them to the core. */
 export interface Exchange {
   method: string;
@@ -14,7 +19,7 @@ export interface Exchange {
   toRequest(url: string): Request;
   /** Hands over each chunk of the body until it ends, or until `onChunk` throws. */
   readBody(onChunk: (chunk: Uint8Array) => void): Promise<void>;
-  send(status: number, headers: [name: string, value: string][], onDrain: () => void): Sink;
+  send(status: number, headers: [name: string, value: string][], onDrain: () => void): Output;
   onDisconnect(listener: () => void): void;
 }
 

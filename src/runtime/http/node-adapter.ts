@@ -5,14 +5,14 @@ import { withoutFlightKey } from '../protocol.js';
 import { clientManifest } from '../rsc/flight.js';
 import { HttpError } from '../rsc/http-error.js';
 import { renderHtml } from '../ssr/node-bridge.js';
-import type { Exchange, Renderers } from './exchange.js';
-import { pipeInto, type Sink } from './flows.js';
+import type { Exchange, Output, Renderers } from './exchange.js';
+import { pipeInto } from './flows.js';
+import { outputTo } from './node-output.js';
 import type { RenderOptions, Root } from './options.js';
 import { respond } from './respond.js';
 
-/** What Express and `compression` add. */
+/** Express keeps the path from before any mount here. */
 type Incoming = IncomingMessage & { originalUrl?: string };
-type Outgoing = ServerResponse & { flush?(): void };
 
 const renderers: Renderers = {
   flight(payload, options, sink) {
@@ -43,30 +43,20 @@ function readBody(req: Incoming, onChunk: (chunk: Uint8Array) => void): Promise<
   });
 }
 
-function send(res: Outgoing, status: number, headers: [string, string][], onDrain: () => void): Sink {
+function send(res: ServerResponse, status: number, headers: [string, string][], onDrain: () => void): Output {
   try {
-    res.statusCode = status;
     for (const [name, value] of headers) {
       if (name === 'set-cookie' || name === 'vary') res.appendHeader(name, value);
       else res.setHeader(name, value);
     }
+    // Now, so that the response counts as started for whatever else holds it.
+    res.writeHead(status);
   } catch (error) {
     // A header that Node refuses, or a response that something else has begun.
     console.error('flightpack: could not send the response headers.', error);
     res.destroy();
   }
-  res.on('drain', onDrain).on('error', () => {});
-  const isOpen = (): boolean => !res.destroyed && !res.writableEnded;
-  return {
-    write(bytes) {
-      if (!isOpen()) return true;
-      const hasRoom = res.write(bytes);
-      res.flush?.();
-      return hasRoom;
-    },
-    end: () => void (isOpen() && res.end()),
-    fail: () => void res.destroy(),
-  };
+  return outputTo(res, onDrain);
 }
 
 /** Answers a request for a page, a Flight payload or an action. Resolves when the response is over, and never rejects. */
@@ -82,7 +72,8 @@ export function renderRequest(
   incoming.originalUrl &&= withoutFlightKey(incoming.originalUrl);
   const method = req.method ?? 'GET';
   const header = (name: string): string | undefined => req.headers[name]?.toString();
-  const disconnect = new AbortController();
+  // Made on demand, since few requests need one and it is slow to make.
+  let disconnect: AbortController | undefined;
   const exchange: Exchange = {
     method,
     path,
@@ -91,6 +82,8 @@ export function renderRequest(
     status: res.statusCode,
     header,
     toRequest(url) {
+      disconnect = new AbortController();
+      if (res.destroyed && !res.writableEnded) disconnect.abort();
       const names = Object.keys(req.headers).filter((name) => !name.startsWith(':'));
       return new Request(url, {
         method,
@@ -101,7 +94,7 @@ export function renderRequest(
     readBody: (onChunk) => readBody(req, onChunk),
     send: (...head) => send(res, ...head),
     onDisconnect: (listener) =>
-      void res.once('close', () => res.writableEnded || (listener(), disconnect.abort())),
+      void res.once('close', () => res.writableEnded || (listener(), disconnect?.abort())),
   };
   return new Promise((resolve) => {
     if (res.destroyed) return resolve();

@@ -1,4 +1,4 @@
-import { randomHex, utf8 } from '../bytes.js';
+import { randomHex } from '../bytes.js';
 import { currentHost } from '../host.js';
 import { manifests } from '../manifests.js';
 import {
@@ -10,8 +10,8 @@ import {
 } from '../protocol.js';
 import { Redirect } from '../rsc/request.js';
 import type { RequestState } from '../rsc/scope.js';
-import type { Exchange } from './exchange.js';
-import type { Flow, Sink } from './flows.js';
+import type { Exchange, Output } from './exchange.js';
+import type { Flow } from './flows.js';
 import type { RenderOptions } from './options.js';
 
 const STOPPED = new Error('The response no longer needs this render.');
@@ -28,7 +28,7 @@ export class Reply {
   /** The real error behind each digest. */
   readonly errors = new Map<string, unknown>();
   isDisconnected = false;
-  #out: Sink | undefined;
+  #out: Output | undefined;
   #flows: Flow[] = [];
   /** Errors of renders that were stopped are not news. */
   #isStopped = false;
@@ -88,7 +88,7 @@ export class Reply {
   };
 
   /** Sends the head. Returns where the body goes, or nothing if the response is already complete. */
-  start(type: string, status = this.state.status, extra: [string, string][] = []): Sink | undefined {
+  start(type: string, status = this.state.status, extra: [string, string][] = []): Output | undefined {
     if (this.isDisconnected || this.#out) return undefined;
     const headers: [string, string][] = [
       ['content-type', `${type}; charset=utf-8`],
@@ -109,12 +109,12 @@ export class Reply {
   send(status: number, type: string, body: string, extra?: [string, string][]): void {
     this.stop();
     const out = this.start(type, status, extra);
-    out?.write(utf8(body));
+    out?.write(body);
     out?.end();
   }
 
   /** Starts the response, unless there is a redirect to send instead. */
-  startOrRedirect(type: string, status?: number): Sink | undefined {
+  startOrRedirect(type: string, status?: number): Output | undefined {
     if (!this.redirect) return this.start(type, status);
     const { location } = this.redirect;
     const { method, path } = this.exchange;

@@ -53,10 +53,10 @@ export function sendHtml(
   const flightSink: Sink = {
     write(bytes) {
       if (hasFailed) return true;
-      prerender?.onPayload(bytes);
-      const hasRoom = !hydrates || page.payload(bytes);
       // A copy, since typed arrays in the tree are views of what React is given.
-      input.write(bytes.slice());
+      prerender?.onPayload(new Uint8Array(bytes));
+      const hasRoom = !hydrates || page.payload(bytes);
+      input.write(bytes);
       return hasRoom;
     },
     end() {

@@ -1,6 +1,6 @@
+import { AsyncResource } from 'node:async_hooks';
 import { renderToPipeableStream } from 'react-dom/server';
 import { createFromNodeStream } from 'react-server-dom-webpack/client';
-import { AsyncLocalStorage } from '../async-storage.js';
 import type { HtmlOptions, HtmlRender } from '../http/exchange.js';
 import { pipeInto, type Sink } from '../http/flows.js';
 import type { Payload } from '../protocol.js';
@@ -17,7 +17,8 @@ export function renderHtml(options: HtmlOptions, sink: Sink): HtmlRender {
     const listeners: Record<string, (value: unknown) => void> = {};
     const stream = { on: (name: string, listener: (value: unknown) => void) => (listeners[name] = listener) };
     const payload = createFromNodeStream<Payload>(stream, consumerManifest, { nonce: options.nonce });
-    emit = AsyncLocalStorage.bind(([name, value]: Event) => listeners[name]?.(value));
+    const context = new AsyncResource('flightpack');
+    emit = ([name, value]) => context.runInAsyncScope(() => listeners[name]?.(value));
     early.splice(0).forEach(emit);
     return payload;
   });
