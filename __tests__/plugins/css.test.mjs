@@ -134,6 +134,15 @@ describe.each(VARIANTS)('$bundler, $css CSS, $mode', ({ bundler, css, mode }) =>
     expect(page.problems).toEqual([]);
   });
 
+  test('a sheet that fails to load holds up no navigation', async () => {
+    const page = await open(url);
+    await page.route('**/*.css', (route) => route.abort());
+    for (const name of ['two', 'one']) {
+      await page.click(`#to-${name}`);
+      await see(page, 'h1', name);
+    }
+  });
+
   test('content inside Suspense is not shown before its sheets', async () => {
     const page = await newPage();
     const held = await holdSheet(page, 'button');

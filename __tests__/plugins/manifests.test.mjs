@@ -69,17 +69,15 @@ describe.each(BUNDLERS)('%s', (bundler) => {
   });
 
   test('module id 0', async () => {
-    const isTarget = (module, side) => (side === 'client' ? /Button\.jsx$/ : /^data:text\/x-flightpack-rsc/).test(module.resource ?? '');
+    const isTarget = (module, side) =>
+      (side === 'client' ? /Button\.jsx$/ : /^data:text\/x-flightpack-rsc/).test(module.resource ?? '');
     const firstIds = (compiler) =>
       compiler.hooks.thisCompilation.tap('test', (compilation) =>
         compilation.hooks.beforeModuleIds.tap('test', (modules) => {
           let next = 1;
           let target;
           for (const module of modules) {
-            const id =
-              isTarget(module, compiler.name) && !target
-                ? ((target = module), 0)
-                : next++;
+            const id = isTarget(module, compiler.name) && !target ? ((target = module), 0) : next++;
             if (bundler === 'webpack') compilation.chunkGraph.setModuleId(module, id);
             else module.id = id;
           }

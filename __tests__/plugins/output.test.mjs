@@ -155,6 +155,29 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     expect(await (await callAction(url, idOf(built, 'byServer'))).text()).toContain(idOf(built, 'byAction'));
   });
 
+  test.each([`export { a, b, c } from './inner';`, `export * from './inner';`])(
+    'a "use server" barrel exposes only what is used through it: %s',
+    async (barrel) => {
+      const root = createApp({
+        'src/App.jsx': `import { a } from './barrel'; import { Form } from './Form'; export default () => <><form action={a} /><Form /></>;`,
+        'src/Form.jsx': `'use client'; import { b } from './barrel'; export const Form = () => <form action={b} />;`,
+        'src/barrel.js': `'use server'; ${barrel}`,
+        'src/inner.js': `'use server'; export const [a, b, c] = ['a', 'b', 'c'].map((name) => async () => 'ran ' + name);`,
+      });
+      const built = await build(bundler, root);
+      expect(
+        Object.values(built.serverManifest)
+          .map(({ name }) => name)
+          .sort(),
+      ).toEqual(['a', 'b']);
+      const { url } = await serve(built);
+      const ids = Array.from((await getText(url)).matchAll(/\$ACTION_ID_(\w+)/g), ([, id]) => id);
+      expect(
+        await Promise.all(ids.map(async (id) => /ran \w/.exec(await (await callAction(url, id)).text())[0])),
+      ).toEqual(['ran a', 'ran b']);
+    },
+  );
+
   test('images and fonts of server components are public, and other files are not', async () => {
     const root = createApp({
       'src/App.jsx': `import logo from './logo.png'; import font from './a font.woff2'; import { Picture } from './Picture'; import { readFileSync } from 'node:fs';

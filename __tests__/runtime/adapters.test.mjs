@@ -161,6 +161,7 @@ describe.each([
       expect([response.status, log]).toEqual([500, [{ error, digest: expect.stringMatching(/^\w{16}$/) }]]);
       expect(text).toContain(log[0].digest);
       expect(text).not.toContain('HUSH');
+      expect(response.headers.get('cache-control')).toBe('no-store');
     });
 
     test.each([
@@ -198,6 +199,8 @@ describe.each([
     test.each([
       [{ origin: 'https://evil.example' }, {}, 403],
       [{ origin: 'null' }, {}, 403],
+      [{ origin: 'null', 'sec-fetch-site': 'cross-site' }, {}, 403],
+      [{ origin: 'null', 'sec-fetch-site': 'same-origin' }, {}, 200],
       [{ origin: 'http://127.0.0.1:1' }, {}, 403],
       [{ 'sec-fetch-site': 'cross-site' }, {}, 403],
       [{ origin: 'https://app.example', 'x-forwarded-host': 'app.example' }, {}, 403],
@@ -261,6 +264,7 @@ describe.each([
     test.each([
       ['multipart/form-data; boundary=x', 'nonsense', 400],
       ['multipart/form-data', '', 400],
+      ['multipart/form-data; boundary=x, application/x-www-form-urlencoded', '$ACTION_ID_unknown=', 400],
       ['application/json', '{}', 400],
       ['application/x-www-form-urlencoded', 'a=1', 400],
       ['application/x-www-form-urlencoded', '$ACTION_REF_1=&$ACTION_1:0={', 400],

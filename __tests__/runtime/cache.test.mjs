@@ -39,7 +39,10 @@ const FILES = {
     async function Frame({ children }) { 'use cache'; return <b>{run('frame')}{children}</b>; }
     async function mutable() { 'use cache'; return { list: [1], bytes: new Uint8Array([1]) }; }
 
+    async function redacted(user) { 'use cache'; delete user.password; return user; }
+
     const pages = {
+      redacted: async () => Object.keys(await redacted({ name: 'a', password: 'b' })).join(),
       keyed: async () => (await Promise.all([1, '1', 1, { a: [new Date(1)] }, { a: [new Date(1)] }, { a: [new Date(2)] }, new Uint8Array([1]), new Uint8Array([2])].map((key) => keyed(key)))).map((result, index, all) => all.indexOf(result)).join(),
       async captured(key) { const own = async () => { 'use cache'; return key + run('captured'); }; return own(); },
       timed, tagged, outer, gated, flaky,
@@ -130,6 +133,17 @@ describe.each(BUNDLERS)('"use cache" on %s', (bundler) => {
     expect([await early, await get('gated/i')]).toEqual(['1', '2']);
   });
 
+  test('a run that hangs is not joined for ever', async () => {
+    const stuck = get('gated/h');
+    await until(async () => (await get('runs/h')) === '1');
+    expect(await all('wait/30001', 'open/h2', 'gated/h', 'open/h1')).toEqual(['2']);
+    await stuck;
+  });
+
+  test('changes to an argument that is returned are kept', async () => {
+    expect(await get('redacted')).toBe('name');
+  });
+
   test('errors are not cached', async () => {
     expect(await all('flaky', 'flaky', 'flaky')).toEqual([
       expect.stringContaining('Internal Server Error'),
@@ -176,6 +190,21 @@ describe.each(BUNDLERS)('"use cache" on %s', (bundler) => {
         await styleOf(page, 'button'),
         page.problems,
       ]).toEqual(['A', 'rgb(1, 0, 0)', 'rgb(2, 0, 0)', []]);
+    });
+
+    test('an instance with another secret does not get forms that it could not open', async () => {
+      const port = await freePort();
+      await startRedis(port);
+      const withSecret = async (NAME) =>
+        reader(
+          await serve(built, {
+            env: { NAME, FLIGHTPACK_SECRET: NAME.repeat(32), REDIS: `redis://127.0.0.1:${port}` },
+          }),
+        );
+      expect([await (await withSecret('A'))('card'), await (await withSecret('B'))('card')]).toEqual([
+        'A',
+        'B',
+      ]);
     });
 
     test('a store that is down means uncached pages and a logged error, until it is back', async () => {

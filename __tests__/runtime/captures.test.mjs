@@ -39,11 +39,19 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       return `v1.${Buffer.concat([iv, cipher.update(flight), cipher.final(), cipher.getAuthTag()]).toString('base64')}`;
     };
     const { url } = await serve(built);
-    expect(await (await callAction(url, id, [seal('0:{"value":{"path":"/stored"}}\n')])).text()).toContain(
-      'saved /stored',
-    );
-    // From a version of the function that captured something else.
-    expect((await callAction(url, id, [seal('0:{"value":{"other":1}}\n')])).status).toBe(400);
+    expect(
+      await (
+        await callAction(url, id, [seal('0:{"value":{"captures":{"path":"/stored"},"paths":[["path"]]}}\n')])
+      ).text(),
+    ).toContain('saved /stored');
+    // From a version of the function that captured less.
+    expect(
+      (
+        await callAction(url, id, [
+          seal('0:{"value":{"captures":{"path":{"length":1}},"paths":[["path","length"]]}}\n'),
+        ])
+      ).status,
+    ).toBe(400);
   });
 
   test("the user's own encrypt and decrypt take over", async () => {

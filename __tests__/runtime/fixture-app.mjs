@@ -86,6 +86,7 @@ const FILES = {
       getResponseHeaders().append('set-cookie', 'a=1'); getResponseHeaders().append('set-cookie', 'b=2');
       redirect('/welcome?é');
     }
+    export const slowRedirect = async (name) => (await gate(name).promise, redirect('/welcome'));
     export async function teapot() { setStatus(418); return getRequest().headers.get('x-who'); }`,
   'src/Shell.jsx': `'use client';
     import { Component, use, useActionState, useEffect, useState } from 'react'; import { navigate } from 'flightpack/browser';
@@ -164,7 +165,7 @@ const FILES = {
       },
       unserialisable() { const helper = () => 1; return <form action={async () => { 'use server'; helper(); }} />; },
       'bad-bind': () => <form action={increment.bind(null, () => {})} />,
-      cycle() { const api = { async again() { 'use server'; return api.again(); } }; return <form action={api.again} />; },
+      cycle() { const api = { async again() { 'use server'; return api.other(); }, async other() { 'use server'; return api.again(); } }; return <form action={api.again} />; },
     };
     async function Abandoned() {
       const [signal, request] = [cacheSignal(), getRequest()];

@@ -1,6 +1,8 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { hydrated, open, see } from '../support/browser.mjs';
 import { build } from '../support/bundle.mjs';
-import { useFixtures } from '../support/project.mjs';
+import { onCleanup, useFixtures } from '../support/project.mjs';
 import { getText, serve, until } from '../support/serve.mjs';
 import { fixtureApp } from './fixture-app.mjs';
 
@@ -119,6 +121,50 @@ test('prefetch serves the next navigation, and refresh renders again in place', 
   await page.evaluate(() => self.flightpack.refresh());
   await see(page, '#count', String(count));
   expect(await wasKept(page)).toBe(true);
+});
+
+test("an action's redirect does not undo a later navigation", async () => {
+  const page = await open(url);
+  await page.evaluate(
+    () => ((self.call = self.actions.slowRedirect('redirect')), self.flightpack.navigate('/second')),
+  );
+  await getText(`${url}/gate/redirect`);
+  await page.evaluate(() => self.call);
+  expect(page.url()).toBe(`${url}/second`);
+});
+
+test('an answer that arrives late does not hide a newer one', async () => {
+  const page = await open(url);
+  let release;
+  const hold = async (route) => {
+    const response = await route.fetch();
+    await new Promise((resolve) => (release = resolve));
+    await route.fulfill({ response });
+  };
+  await page.route(/_rsc/, hold, { times: 1 });
+  await page.evaluate(() => void (self.call = self.actions.increment()));
+  await until(() => release);
+  const count = await page.evaluate(() => self.actions.increment());
+  await Promise.all([page.waitForResponse((response) => response.request().method() === 'GET'), release()]);
+  await see(page, '#count', String(count));
+});
+
+test('a redirect keeps its fragment, and Flight is never taken from another origin', async () => {
+  const page = await open(url);
+  await page.evaluate(() => void self.flightpack.navigate('/moved?to=/tall%23far'));
+  await page.waitForURL(`${url}/tall#far`);
+  await hydrated(page);
+  const seen = [];
+  const other = createServer((req, res) => res.end(String(seen.push(req.headers.accept)))).listen(
+    0,
+    '127.0.0.1',
+  );
+  onCleanup(() => other.close().closeAllConnections());
+  await once(other, 'listening');
+  const elsewhere = `http://127.0.0.1:${other.address().port}/`;
+  await page.evaluate((to) => void self.flightpack.navigate(`/moved?to=${to}`), elsewhere);
+  await page.waitForURL(elsewhere);
+  expect(seen).not.toContain('text/x-component');
 });
 
 test('navigation can be turned off', async () => {

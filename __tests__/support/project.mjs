@@ -15,10 +15,8 @@ async function cleanUp(from = 0) {
   for (const cleanup of cleanups.splice(from).reverse()) await cleanup();
 }
 
-const TEST_TIMEOUT = 180_000;
-
 /** Call at the top of a test file. Undoes what each test starts, and ends one that hangs, which the runner would not. */
-export function useFixtures() {
+export function useFixtures({ timeout = 300_000 } = {}) {
   let before;
   let watchdog;
   beforeEach(() => {
@@ -27,7 +25,7 @@ export function useFixtures() {
       console.error(`Timed out: ${expect.getState().currentTestName}`);
       await Promise.race([cleanUp(), new Promise((resolve) => setTimeout(resolve, 5000))]);
       process.exit(1);
-    }, TEST_TIMEOUT);
+    }, timeout);
   });
   afterEach(() => cleanUp(before).finally(() => clearTimeout(watchdog)));
   afterAll(async () => {

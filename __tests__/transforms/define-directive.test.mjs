@@ -62,7 +62,12 @@ test('wraps a function, with its id and captures', async () => {
     value: 3,
   });
   expect(loaded).toEqual([
-    { id: expect.stringMatching(/^[0-9a-f]{32}$/), name: 'add', data: { k: 'v' }, captureNames: ['o'] },
+    {
+      id: expect.stringMatching(/^[0-9a-f]{32}$/),
+      name: 'add',
+      data: { k: 'v' },
+      capturePaths: [['o', 'a']],
+    },
   ]);
 });
 
@@ -72,7 +77,7 @@ test('replaces a body, and drops all that only the body used from the code and t
     function: (fn) => fn.replaceBody(`return [${JSON.stringify(fn.name)}, ...args];`),
   });
   const source = `import { query } from './heavy.mjs'; import { kept, dropped } from './light.mjs';
-    const password = 'HUSH', shared = kept; function helper() { return query(password, dropped, shared); }
+    const password = 'HUSH', shared = kept; function helper() { return other(password, dropped, shared); } function other() { return query(helper); }
     export async function a(x = password) { 'use demo'; return helper(); }
     export const o = { async b() { 'use demo'; return 'HUSH'; }, c: async () => { 'use demo'; helper(); }, shared };`;
   const { code, map } = compileFor('client', source, { directives: [demo] });

@@ -149,6 +149,22 @@ test.each([
     /no setting "tll"/,
     /ttl=30000/,
   ],
+  [
+    'a private name',
+    'rsc',
+    `class A { static #x; static async f() { 'use server';\nA.#x; } }`,
+    2,
+    /`#x` cannot/,
+    /not private/,
+  ],
+  [
+    'a CommonJS star',
+    'client',
+    `'use server';\n__exportStar(require('./x'), exports);`,
+    2,
+    /cannot be known/,
+    /by name/,
+  ],
   ['a cache ttl', 'rsc', `async function f() {\n'use cache; ttl=5s'; }`, 2, /whole number/, /ttl=30000/],
   [
     'a cache variant',

@@ -116,6 +116,12 @@ test.each([
   expect(await make(1).remote()(2)).toBe(expected);
 });
 
+test('a static method can name its top-level class, and a nameless function can hold any syntax', async () => {
+  const { A, list } = await load(`export class A { static one = 1; static async f() { ${S} return A.one++; } }
+    export const list = [async () => { ${S} return [await /['a]/.test('a'), 1n]; }];`);
+  expect([await A.f.remote()(), A.one, await list[0].remote()()]).toEqual([1, 2, [true, 1n]]);
+});
+
 test('an async generator still yields', async () => {
   const { make } = await load(`export const make = (a) => async function* (b) { ${S} yield a; yield b; };`);
   const seen = [];

@@ -6,13 +6,19 @@ import { forceBuild } from './compat.js';
 import { rootRequest, runtimeAlias } from './paths.js';
 
 /** Rules go by these to choose a twin's layer. */
-export const TWIN_TYPES = { ssr: 'text/x-flightpack-ssr', rsc: 'text/x-flightpack-rsc', part: 'text/x-flightpack-part' };
+export const TWIN_TYPES = {
+  ssr: 'text/x-flightpack-ssr',
+  rsc: 'text/x-flightpack-rsc',
+  part: 'text/x-flightpack-part',
+};
 
 type Kind = keyof typeof TWIN_TYPES;
 
-export const isTwin = (resource: string, kind?: Kind): boolean => resource.startsWith(`data:${kind ? TWIN_TYPES[kind] : 'text/x-flightpack-'}`);
+export const isTwin = (resource: string, kind?: Kind): boolean =>
+  resource.startsWith(`data:${kind ? TWIN_TYPES[kind] : 'text/x-flightpack-'}`);
 
-const dataUri = (kind: Kind, lines: string[]): string => `data:${TWIN_TYPES[kind]};base64,${Buffer.from(lines.join('\n')).toString('base64')}`;
+const dataUri = (kind: Kind, lines: string[]): string =>
+  `data:${TWIN_TYPES[kind]};base64,${Buffer.from(lines.join('\n')).toString('base64')}`;
 
 /** The prefix keeps the user's loaders off it. */
 export const twinRequest = (twin: string): string => `!!${twin}`;
@@ -27,7 +33,11 @@ export interface ClientSource {
 }
 
 /** Passes on every export of a client module. CommonJS covers the default, and those of a CommonJS module. */
-export function clientTwin(root: string, { resource, via }: ClientSource, kind: 'ssr' | 'part' = 'ssr'): string {
+export function clientTwin(
+  root: string,
+  { resource, via }: ClientSource,
+  kind: 'ssr' | 'part' = 'ssr',
+): string {
   const load = (target: string): string => `require(${quote(rootRequest(root, target))})`;
   return dataUri(kind, [via ? `${load(via)};` : '', `module.exports = ${load(resource)};`, KEEP_APART]);
 }
@@ -36,21 +46,34 @@ export function clientTwin(root: string, { resource, via }: ClientSource, kind: 
 export function partTwin(root: string, source: ClientSource, names: string[] | undefined): string {
   if (!names) return clientTwin(root, source, 'part');
   const request = (target: string): string => quote(rootRequest(root, target));
-  return dataUri('part', [source.via ? `import ${request(source.via)};` : '', `export { ${names.map(exportSpelling).join(', ')} } from ${request(source.resource)};`]);
+  return dataUri('part', [
+    source.via ? `import ${request(source.via)};` : '',
+    `export { ${names.map(exportSpelling).join(', ')} } from ${request(source.resource)};`,
+  ]);
 }
 
 /** Exports a module's server functions, unmangled. It looks them up, so that which exports are used is up to the app. */
-export function serverTwin(server: Compiler, resource: string, functions: [name: string, id: string][]): string {
+export function serverTwin(
+  server: Compiler,
+  resource: string,
+  functions: [name: string, id: string][],
+): string {
   const real = quote(rootRequest(server.context, resource));
   return dataUri('rsc', [
     `import ${real};${forceBuild(server, real)}`,
     `import { registered } from ${quote(runtimeAlias('rsc'))};`,
-    ...functions.map(([name, id], index) => `const f${index} = registered(${quote(id)}); export { f${index} as ${exportSpelling(name)} };`),
+    ...functions.map(
+      ([name, id], index) =>
+        `const f${index} = registered(${quote(id)}); export { f${index} as ${exportSpelling(name)} };`,
+    ),
     KEEP_APART,
   ]);
 }
 
 /** Uses every export of each request, from the SSR layer. */
 export function includeTwin(requests: string[]): string {
-  return dataUri('ssr', [...requests.map((request) => `() => import(/* webpackMode: "eager" */ ${quote(request)});`), KEEP_APART]);
+  return dataUri('ssr', [
+    ...requests.map((request) => `() => import(/* webpackMode: "eager" */ ${quote(request)});`),
+    KEEP_APART,
+  ]);
 }

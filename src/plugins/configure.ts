@@ -16,8 +16,16 @@ export type Rules = Compiler['options']['module']['rules'];
 function addAliases(resolve: Resolve, aliases: Record<string, string>): void {
   const entries = Object.entries(aliases);
   resolve.alias = Array.isArray(resolve.alias)
-    ? [...entries.map(([name, alias]) => ({ name, alias, onlyModule: name !== ROOT_ALIAS })), ...resolve.alias]
-    : { ...Object.fromEntries(entries.map(([name, alias]) => [name === ROOT_ALIAS ? name : `${name}$`, alias])), ...resolve.alias };
+    ? [
+        ...entries.map(([name, alias]) => ({ name, alias, onlyModule: name !== ROOT_ALIAS })),
+        ...resolve.alias,
+      ]
+    : {
+        ...Object.fromEntries(
+          entries.map(([name, alias]) => [name === ROOT_ALIAS ? name : `${name}$`, alias]),
+        ),
+        ...resolve.alias,
+      };
 }
 
 export function mapRules(rules: Rules, change: (rule: RuleSetRule) => RuleSetRule): RuleSetRule[] {
@@ -43,7 +51,9 @@ export function mapUseItems(rules: Rules, change: (item: UseItem) => UseItem): R
   );
 }
 
-export const appending = (name: string, code: string): RuleSetRule => ({ use: [{ loader: loaderFile('append'), ident: `flightpack-${name}`, options: { code } }] });
+export const appending = (name: string, code: string): RuleSetRule => ({
+  use: [{ loader: loaderFile('append'), ident: `flightpack-${name}`, options: { code } }],
+});
 
 /** The app's `node_modules` folders, then flightpack's own. */
 export function moduleFolders({ context }: Compiler): string[] {
@@ -83,7 +93,10 @@ export interface SharedSettings {
   filterAs(environment: Environment): Environment;
 }
 
-export function configureCompiler(compiler: Compiler, { root, aliases, loader, filterAs }: SharedSettings): void {
+export function configureCompiler(
+  compiler: Compiler,
+  { root, aliases, loader, filterAs }: SharedSettings,
+): void {
   const { module, resolve, resolveLoader } = compiler.options;
   // With empty modules in their place, the two need no install, and a wrong import is reported with its chain.
   addAliases(resolve, {

@@ -55,9 +55,9 @@ function describe(graph: Graph, chain: Module[], specifier: string, cause: strin
     ) ?? [chain[0]!]),
     ...chain.slice(1),
   ];
-  const files = [
-    ...new Set(whole.map((module) => splitQuery(graph.resources.get(module) ?? '')[0])),
-  ].filter((file) => file && !isTwin(file) && !isInside(RUNTIME_DIR, file));
+  const files = [...new Set(whole.map((module) => splitQuery(graph.resources.get(module) ?? '')[0]))].filter(
+    (file) => file && !isTwin(file) && !isInside(RUNTIME_DIR, file),
+  );
   const steps = [...files.map((file) => rootRelative(root, file)), specifier].join('\n  → ');
   const importer = splitQuery(graph.resources.get(chain.at(-1)!)!)[0];
   return `${mention(root, importer, specifier, `"${specifier}" ${cause}`)}\n\nImport chain:\n  ${steps}\n\n${cure}`;

@@ -60,12 +60,19 @@ async function includeUnreached(
 ): Promise<void> {
   const { context } = compilation.compiler;
   const include = async (requests: string[]): Promise<void> => {
-    for (const name of compilation.entries.keys()) await addToEntry(compilation, 'addInclude', twinRequest(includeTwin(requests)), name);
+    for (const name of compilation.entries.keys())
+      await addToEntry(compilation, 'addInclude', twinRequest(includeTwin(requests)), name);
   };
-  if (serverModules.length > 0) await include(serverModules.map((path) => rootRequest(context, resolve(context, path))));
+  if (serverModules.length > 0)
+    await include(serverModules.map((path) => rootRequest(context, resolve(context, path))));
   if (ssr) return;
   const stubs = [...compilation.modules].filter(({ layer }) => layer !== RSC_LAYER).map(factsOf);
-  await include(stubs.flatMap((facts) => (facts?.serverModule && facts.twin) || []).sort().map(twinRequest));
+  await include(
+    stubs
+      .flatMap((facts) => (facts?.serverModule && facts.twin) || [])
+      .sort()
+      .map(twinRequest),
+  );
 }
 
 /** Finds every client and server reference in the server compilation, fills the maps and emits the server manifest. */
@@ -169,7 +176,8 @@ export class WebpackRscServerPlugin {
         this.#options.serverManifestFilename ?? 'react-server-manifest.json',
         JSON.stringify(mergeServerManifests(findings.functions)),
       );
-      emitText(compilation, manifestsFilename(esm), missingManifestsModule(esm));
+      // Not on a rebuild, where whatever watches that file would restart the server too early.
+      if (!link.manifests) emitText(compilation, manifestsFilename(esm), missingManifestsModule(esm));
     });
   }
 }

@@ -28,11 +28,7 @@ export function targetsOf(paths: Iterable<string>): PageTarget[] {
     const file = [...segments, ...(extname(segments.at(-1) ?? '') === '.html' ? [] : ['index.html'])].join(
       '/',
     );
-    if (!targets.has(file))
-      targets.set(file, {
-        path: `/${segments.map(encodeURIComponent).join('/')}${segments.length > 0 && path.endsWith('/') ? '/' : ''}`,
-        file,
-      });
+    if (!targets.has(file)) targets.set(file, { path, file });
   }
   return [...targets.values()];
 }

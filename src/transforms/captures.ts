@@ -58,6 +58,16 @@ function checkMovable(module: SourceModule, fn: FunctionNode, directive: string)
     node.type === 'StaticBlock';
   for (const [node, parent] of module.parents) {
     if (!contains(fn, node)) continue;
+    if (
+      node.type === 'PrivateIdentifier' &&
+      !module.ancestors(node).some((outer) => outer.type === 'ClassBody' && contains(fn, outer))
+    ) {
+      module.fail(
+        node,
+        `\`#${node.name}\` cannot be used in a ${directive} function, which runs outside its class.`,
+        'Use a module-level variable, or a method that is not private.',
+      );
+    }
     const isArguments =
       node.type === 'Identifier' &&
       node.name === 'arguments' &&
@@ -84,13 +94,22 @@ function checkMovable(module: SourceModule, fn: FunctionNode, directive: string)
   }
 }
 
+/** Inside a class, its name is a second variable with the same value. */
+function isTopLevel(module: SourceModule, { scope }: Variable): boolean {
+  return (
+    scope.type === 'module' ||
+    (scope.block.type === 'ClassDeclaration' &&
+      /^(Program|Export)/.test(module.parents.get(scope.block)!.type))
+  );
+}
+
 /** What a function needs from the scopes between it and the module. Fails if it cannot be moved out of them. */
 export function findCaptures(module: SourceModule, fn: FunctionNode, directive: string): Captures {
   checkMovable(module, fn, directive);
   const captures: Captures = new Map();
   for (const reference of module.scopes.acquire(fn, true).through) {
     const { identifier, resolved } = reference;
-    if (!resolved || resolved.scope.type === 'module') continue;
+    if (!resolved || isTopLevel(module, resolved)) continue;
     if (reference.isWrite()) {
       module.fail(
         identifier,
@@ -116,4 +135,10 @@ function pruned(value: string, paths: string[][]): string {
 /** An object of the captured variables, each cut down to what is read, so that the function's body needs no change. */
 export function capturesExpression(captures: Captures): string {
   return `{ ${[...captures].map(([{ name }, paths]) => `${name}: ${pruned(name, paths)}`).join(', ')} }`;
+}
+
+/** What is read, as `['user', 'id']`. */
+export function capturePaths(captures: Captures): string[][] {
+  const all = [...captures].flatMap(([{ name }, paths]) => paths.map((path) => [name, ...path]));
+  return [...new Map(all.map((path) => [quote(path), path])).values()];
 }

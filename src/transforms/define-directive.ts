@@ -7,7 +7,7 @@ export interface Wrapper {
   from: string;
   /** Called as `(run, { id, name, data, captures? })` where the function was defined. Returns what stands in for it. */
   name: string;
-  /** Called once as `(run, { id, name, data, captureNames })` when the module loads. */
+  /** Called once as `(run, { id, name, data, capturePaths })` when the module loads. */
   register?: string;
   /** Any JSON value, passed to both. */
   data?: unknown;

@@ -1,30 +1,39 @@
 import type { AnyNode } from 'acorn';
-import { contains, quote, type Range, type Variable } from './ast.js';
+import { contains, quote, type Range } from './ast.js';
 import type { SourceModule } from './source-module.js';
 
 /** Removes the imports and top-level declarations that only the `removed` code used, directly or through each other. */
 export function dropUnused(module: SourceModule, removed: Range[]): void {
   const { editor, code, program } = module;
-  const gone = [...removed];
-  const dropped = new Set<AnyNode>();
-  const isGone = (node: Range): boolean => gone.some((range) => contains(range, node));
-  const usesOf = (variable: Variable, declaration: Range): Range[] =>
-    variable.references.map(({ identifier }) => identifier).filter((use) => !contains(declaration, use));
   const partsOf = (node: AnyNode): AnyNode[] => {
     if (node.type === 'ImportDeclaration') return node.specifiers;
     if (node.type === 'VariableDeclaration') return node.declarations;
     return node.type === 'FunctionDeclaration' || node.type === 'ClassDeclaration' ? [node] : [];
   };
 
-  for (let before = -1; before < dropped.size;) {
-    before = dropped.size;
-    for (const part of program.body.flatMap(partsOf)) {
-      const uses = module.scopes.getDeclaredVariables(part).flatMap((variable) => usesOf(variable, part));
-      if (dropped.has(part) || uses.length === 0 || !uses.every(isGone)) continue;
-      dropped.add(part);
-      gone.push(part);
+  const uses = new Map(
+    program.body
+      .flatMap(partsOf)
+      .map((part) => [
+        part,
+        module.scopes
+          .getDeclaredVariables(part)
+          .flatMap(({ references }) => references.map(({ identifier }) => identifier)),
+      ]),
+  );
+  const isIn = (ranges: Iterable<Range>, use: Range): boolean =>
+    [...ranges].some((range) => contains(range, use));
+
+  // First all that the removed code reaches, and then back out of that all that other code reaches.
+  const dropped = new Set<AnyNode>();
+  const repeat = (step: (part: AnyNode, used: Range[]) => unknown): void => {
+    for (let before = -1; before !== dropped.size;) {
+      before = dropped.size;
+      uses.forEach((used, part) => step(part, used));
     }
-  }
+  };
+  repeat((part, used) => used.some((use) => isIn([...removed, ...dropped], use)) && dropped.add(part));
+  repeat((part, used) => used.some((use) => !isIn([...removed, ...dropped], use)) && dropped.delete(part));
 
   const text = ({ start, end }: Range): string => code.slice(start, end);
   for (const statement of program.body) {

@@ -28,6 +28,8 @@ export interface StarExport {
 export interface ModuleExports {
   named: NamedExport[];
   stars: StarExport[];
+  /** Where a CommonJS module passes on all the exports of another. */
+  forwardsAt?: AnyNode | undefined;
 }
 
 export function readExports(module: SourceModule): ModuleExports {
@@ -126,16 +128,22 @@ function readCommonJsExports({ program }: SourceModule): ModuleExports {
   // esbuild fills a local object with getters, then assigns a copy of it to module.exports.
   const gettersOf = new Map<string, AnyNode | undefined>();
   const copied: string[] = [];
+  let forwardsAt: AnyNode | undefined;
+  const isRequire = (node: AnyNode | undefined): boolean =>
+    node?.type === 'CallExpression' && isIdentifier(node.callee, 'require');
   simple(program, {
     AssignmentExpression({ left, right }) {
       if (left.type === 'MemberExpression' && isExportsObject(left.object)) add(staticKey(left), left);
       if (!isModuleExports(left)) return;
       addKeys(right);
+      if (isRequire(right)) forwardsAt = right;
       if (right.type.includes('Function')) add('default', right);
       if (right.type === 'CallExpression' && right.arguments[0]?.type === 'Identifier')
         copied.push(right.arguments[0].name);
     },
-    CallExpression({ arguments: [target, second] }) {
+    CallExpression({ arguments: all }) {
+      const [target, second] = all;
+      if (all.some(isExportsObject)) forwardsAt ??= all.find(isRequire);
       if (isExportsObject(target)) {
         if (second?.type === 'Literal') add(String(second.value), second);
         addKeys(second);
@@ -145,5 +153,5 @@ function readCommonJsExports({ program }: SourceModule): ModuleExports {
     },
   });
   for (const name of copied) addKeys(gettersOf.get(name));
-  return { named: [...named.values()], stars: [] };
+  return { named: [...named.values()], stars: [], forwardsAt };
 }

@@ -1,6 +1,6 @@
-import { tokenizer, type AnyNode } from 'acorn';
+import type { AnyNode } from 'acorn';
 import { digest } from '../manifests/ids.js';
-import { isFunction, staticKey, type FunctionNode } from './ast.js';
+import { staticKey, type FunctionNode } from './ast.js';
 import type { SourceModule } from './source-module.js';
 
 /** The name that this node gives to the code inside it. */
@@ -30,25 +30,21 @@ export function ownName(module: SourceModule, fn: FunctionNode): string | undefi
 
 /** True if a name of the user's choice tells this function from its neighbours. A prop such as `action` does not. */
 function isNamed(module: SourceModule, fn: FunctionNode): boolean {
-  const holder = module
-    .ancestors(fn)
-    .find(({ type }) => !/^(CallExpression|ObjectExpression|Property)$/.test(type))!;
-  const parent = module.parents.get(fn)!;
-  const isProp =
-    parent.type === 'Property' && !parent.method && module.ancestors(parent)[1]?.type === 'CallExpression';
-  return (
-    Boolean(label(fn) ?? (!isProp && !isFunction(holder) && ownName(module, fn)) ?? false) ||
-    (parent.type === 'Property' && parent.method)
-  );
+  const [parent, , aroundObject] = module.ancestors(fn);
+  const isProp = parent?.type === 'Property' && !parent.method && aroundObject?.type === 'CallExpression';
+  return label(fn) !== undefined || (!isProp && ownName(module, fn) !== undefined);
 }
 
-/** Ignores white space, comments and the kind of quotes, which differ between transpilers. */
-function fingerprint(module: SourceModule, fn: FunctionNode): string {
-  const text = module.code.slice(fn.start, fn.end);
-  const tokens = Array.from(tokenizer(text, { ecmaVersion: 'latest' }), ({ start, end }) =>
-    text.slice(start, end).replace(/^'(.*)'$/s, '"$1"'),
+const SPELLING = new Set(['start', 'end', 'range', 'raw']);
+
+/** Of the syntax tree, since white space, comments and quotes differ between transpilers. */
+function fingerprint(fn: FunctionNode): string {
+  return digest(
+    JSON.stringify(fn, (key, value: unknown) =>
+      SPELLING.has(key) || typeof value === 'bigint' ? undefined : value,
+    ),
+    8,
   );
-  return digest(tokens.filter((token) => token !== ';' && token !== ',').join(' '), 8);
 }
 
 /**
@@ -67,7 +63,7 @@ export function qualifiedNames(module: SourceModule, functions: FunctionNode[]):
     functions.map((fn, index) => {
       const path = paths[index]!;
       if (isNamed(module, fn) && paths.indexOf(path) === paths.lastIndexOf(path)) return [fn, path];
-      const name = `${path}~${fingerprint(module, fn)}`;
+      const name = `${path}~${fingerprint(fn)}`;
       const earlier = repeats.get(name) ?? 0;
       repeats.set(name, earlier + 1);
       return [fn, earlier > 0 ? `${name}~${earlier}` : name];

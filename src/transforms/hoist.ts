@@ -1,6 +1,6 @@
 import type { AnyNode } from 'acorn';
 import { isFunction, quote, type FunctionNode, type Variable } from './ast.js';
-import { capturesExpression, findCaptures, type Captures } from './captures.js';
+import { capturePaths, capturesExpression, findCaptures, type Captures } from './captures.js';
 import type { Wrapper } from './define-directive.js';
 import { isDirective } from './find-directives.js';
 import { ownName } from './function-names.js';
@@ -157,7 +157,7 @@ export function hoistFunctions(module: SourceModule, requests: HoistRequest[]): 
     if (wrapper.register) {
       const register = module.import(wrapper.register, wrapper.from);
       module.editor.header.push(
-        `${register}(${local}, { ${describe(hoisted)}, captureNames: ${quote(names)} });`,
+        `${register}(${local}, { ${describe(hoisted)}, capturePaths: ${quote(capturePaths(captures))} });`,
       );
     }
     replaceFunction(

@@ -58,7 +58,10 @@ export function createPrefilter(environment: Environment, directiveNames: string
   const names = [...directiveNames, ...(rsc ? ['client-entry', 'client'] : [])];
   const named = new RegExp(`${QUOTE}use (?:${names.map(escapeRegExp).join('|')})\\s*(?:[:;]|${QUOTE})`, 'g');
   // Outside the RSC layer a "use client" changes nothing, however it is spelled.
-  const similar = new RegExp(rsc ? resembling(['server', 'client'], ['se', 'er', 'cl', 'nt']) : resembling(['server'], ['se', 'er']), 'g');
+  const similar = new RegExp(
+    rsc ? resembling(['server', 'client'], ['se', 'er', 'cl', 'nt']) : resembling(['server'], ['se', 'er']),
+    'g',
+  );
   const stylesheet = new RegExp(`${STYLESHEET_EXTENSION}(?:\\?[^"'\\n]*)?["']`);
   const hookImport = new RegExp(
     `\\b(?:${CLIENT_ONLY_APIS.join('|')})\\b[\\w$\\s,]*\\}\\s*from\\s*["']react(?:-dom)?["']`,
@@ -66,7 +69,9 @@ export function createPrefilter(environment: Environment, directiveNames: string
   const others = rsc ? [stylesheet, hookImport] : [];
   const hasDirective = (code: string): boolean =>
     [...code.matchAll(named)].some(({ index }) => mayStartStatement(code, index)) ||
-    [...code.matchAll(similar)].some(({ 0: text, index }) => mayStartStatement(code, index) && intendedBoundary(text.slice(1, -1)));
+    [...code.matchAll(similar)].some(
+      ({ 0: text, index }) => mayStartStatement(code, index) && intendedBoundary(text.slice(1, -1)),
+    );
   return {
     coarse: new RegExp([named, similar, ...others].map(({ source }) => source).join('|')),
     hasDirective,

@@ -1,5 +1,5 @@
 import type { AnyNode } from 'acorn';
-import { exportDefaultWords, exportSpelling, isFunction, quote, type FunctionNode } from './ast.js';
+import { exportDefaultWords, exportSpelling, isFunction, nameOf, quote, type FunctionNode } from './ast.js';
 import { reExport, standInModule, type Boundary } from './boundary.js';
 import type { ModuleExports, NamedExport } from './exports.js';
 import type { SourceModule } from './source-module.js';
@@ -16,7 +16,14 @@ export function isAsync(module: SourceModule, node: FunctionNode): boolean {
 
 export const ASYNC_CURE = 'Declare it `async`. If it is, set your transpiler to target ES2018 or later.';
 
-function checkExports(module: SourceModule, { named }: ModuleExports): void {
+function checkExports(module: SourceModule, { named, forwardsAt }: ModuleExports): void {
+  if (forwardsAt) {
+    module.fail(
+      forwardsAt,
+      'The names that this CommonJS "use server" file passes on cannot be known.',
+      'Assign each export by name, or keep the file an ES module.',
+    );
+  }
   for (const { name, node, value } of named) {
     if (isFunction(value) && !isAsync(module, value))
       module.fail(node, `The server function ${quote(name)} is not async.`, ASYNC_CURE);
@@ -104,6 +111,14 @@ export function registerServerModule(module: SourceModule, boundary: Boundary): 
   };
   facts.serverModule = true;
   facts.serverFunctions ??= [];
+  if (exports.named.some(({ from }) => from)) {
+    const specifiers = module.program.body.flatMap((node) =>
+      node.type === 'ImportDeclaration' ? node.specifiers : [],
+    );
+    facts.ownImports = specifiers.map((node) =>
+      node.type === 'ImportSpecifier' ? nameOf(node.imported) : '*',
+    );
+  }
   for (const named of exports.named) {
     const { name, local } = named;
     const id = boundary.ids.serverFunction(name);

@@ -33,6 +33,8 @@ export interface Facts {
   serverFunctions?: ServerFunctionFact[];
   /** The module is a `"use server"` module, or the stub of one. */
   serverModule?: true;
+  /** What a `"use server"` module imports for its own use, as opposed to what it re-exports. */
+  ownImports?: string[];
   clientEntry?: true;
   hasCaptures?: true;
   /** Its components link the stylesheets listed under this id when they render. */

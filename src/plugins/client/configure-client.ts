@@ -27,7 +27,11 @@ export function configureClient(
     filterAs: (environment) => environment,
   });
   // Hung on React's Flight client, the references belong to exactly the entries that can load them.
-  module.rules.push({ test: FLIGHT_CLIENT, enforce: 'post', ...appending('lists', `require("${listRequest('root')}");`) });
+  module.rules.push({
+    test: FLIGHT_CLIENT,
+    enforce: 'post',
+    ...appending('lists', `require("${listRequest('root')}");`),
+  });
 
   // A plugin of our own, so that the user's `splitChunks` stays as it is and runs afterwards.
   const sharesScripts = mode !== 'development' && optimization.splitChunks !== false;

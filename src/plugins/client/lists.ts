@@ -31,7 +31,7 @@ export function buildLists(build: ServerBuild, context: string, root: string, de
   const importPart = ({ key, resource, via, references, partial, chunkName }: ClientPart): string => {
     const exported = references.map(({ exportName }) => exportName);
     const names = exported.includes('*') ? undefined : exported;
-    
+
     const request =
       partial || via
         ? twinRequest(partTwin(root, { resource, via }, names))

@@ -7,9 +7,22 @@ import { loadersOf, type Link } from '../../bundler/link.js';
 import { KEEP_APART, TWIN_TYPES } from '../../bundler/twins.js';
 import { RUNTIME_DIR, runtimeAlias, runtimeFile } from '../../bundler/paths.js';
 import { STYLESHEET } from '../../transforms/prefilter.js';
-import { appending, configureCompiler, mapRules, mapUseItems, moduleFolders, type Rules } from '../configure.js';
+import {
+  appending,
+  configureCompiler,
+  mapRules,
+  mapUseItems,
+  moduleFolders,
+  type Rules,
+} from '../configure.js';
 
-const WIDELY_IMPORTED = ['rsc/client-references', 'rsc/server-functions', 'rsc/inline-functions', 'rsc/styles', 'generated/ssr'];
+const WIDELY_IMPORTED = [
+  'rsc/client-references',
+  'rsc/server-functions',
+  'rsc/inline-functions',
+  'rsc/styles',
+  'generated/ssr',
+];
 
 /**
  * A module's identity includes where in the rules its loaders' options stand. A file that both layers import
@@ -27,7 +40,9 @@ function withCommonIdents(rules: Rules): Rules {
 /** `react-dom/server` also holds a second, synchronous renderer, which would add a quarter to a small server. */
 function streamingRenderer(compiler: Compiler, flavour: string): string {
   const { optimization, resolve: resolving } = compiler.options;
-  const folder = moduleFolders(compiler).map((modules) => join(modules, 'react-dom')).find(existsSync);
+  const folder = moduleFolders(compiler)
+    .map((modules) => join(modules, 'react-dom'))
+    .find(existsSync);
   const file = folder && join(folder, `cjs/react-dom-server.${flavour}.${optimization.nodeEnv}.js`);
   const isAliased = JSON.stringify(resolving.alias).includes('react-dom');
   return file && existsSync(file) && !isAliased ? file : `react-dom/server.${flavour}`;
@@ -64,9 +79,10 @@ export function configureServer(
 
   // The conditions of a web target would pick React's browser builds, which lose track of the request after an await.
   const flavour = options.externalsPresets.node ? 'node' : 'edge';
-  const reactBuilds = [
-    'react-server-dom-webpack/server',
-    'react-server-dom-webpack/client'].map((name) => [`${name}$`, `${name}.${flavour}`]);
+  const reactBuilds = ['react-server-dom-webpack/server', 'react-server-dom-webpack/client'].map((name) => [
+    `${name}$`,
+    `${name}.${flavour}`,
+  ]);
   const cipher =
     encryptionModule &&
     (encryptionModule.startsWith('.') || isAbsolute(encryptionModule)

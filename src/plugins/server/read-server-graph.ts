@@ -25,9 +25,7 @@ export function readServerGraph(graph: Graph, link: Link): () => GraphFindings {
   const development = compilation.compiler.options.mode === 'development';
   const routes = new Routes(graph);
   const twins = new Map(
-    graph
-      .find((resource) => isTwin(resource))
-      .map((twin) => [graph.resources.get(twin)!, twin]),
+    graph.find((resource) => isTwin(resource)).map((twin) => [graph.resources.get(twin)!, twin]),
   );
   const found = findClientParts(graph, routes, twins, !development);
   const parts = found.map(({ part }) => part);

@@ -1,5 +1,7 @@
 import type { Module } from 'webpack';
+import type { Edge } from '../../bundler/compat.js';
 import { RSC_LAYER } from '../../bundler/layers.js';
+import { isTwin } from '../../bundler/twins.js';
 import { twinExports } from '../../manifests/server-build.js';
 import type { Graph } from '../graph.js';
 
@@ -11,14 +13,31 @@ export interface FoundFunction {
   resource: string;
 }
 
+/** A `"use server"` barrel imports all that it re-exports, but only to register it under ids of its own. */
+function usedByApp(graph: Graph, module: Module, hasBarrels: boolean): (name: string) => boolean {
+  const isUsed = graph.usedExports(module);
+  if (module.layer !== RSC_LAYER || !hasBarrels) return isUsed;
+  const edges = graph
+    .incoming(module)
+    .filter(({ from, kind }) => kind !== 'evaluation' && !isTwin((from && graph.resources.get(from)) ?? ''));
+  const mayUse = (name: string, { from, kind, name: imported = name }: Edge): boolean => {
+    const own = from && kind !== 'other' && graph.facts.get(from)?.ownImports;
+    return own ? own.includes(name) || own.includes('*') : imported === name;
+  };
+  return (name) => isUsed(name) && edges.some((edge) => mayUse(name, edge));
+}
+
 /** The server functions that something refers to. The others stay out of the manifest, and so cannot be called. */
 export function findServerFunctions(graph: Graph, twins: Map<string, Module>): FoundFunction[] {
   const found: FoundFunction[] = [];
+  const hasBarrels =
+    Boolean(graph.compilation.compiler.options.optimization.usedExports) &&
+    [...graph.facts.values()].some(({ ownImports }) => ownImports);
   for (const [module, facts] of graph.facts) {
     const twin = facts.serverFunctions && twins.get(facts.twin!);
     // With SSR off no stub is emitted, and its twin is added on its own.
     if (!twin || !graph.isEmitted(module.layer === RSC_LAYER ? module : twin)) continue;
-    const isUsed = graph.usedExports(module);
+    const isUsed = usedByApp(graph, module, hasBarrels);
     const names = twinExports(facts.serverFunctions!);
     facts.serverFunctions!.forEach(({ id, exportedAs }, index) => {
       if (!exportedAs || exportedAs.some(isUsed))

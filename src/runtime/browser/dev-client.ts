@@ -64,7 +64,12 @@ async function applyBuild({ errors, buildId, hash, sheets }: BuildMessage): Prom
   updateSheets(sheets!, links);
   // Fast Refresh runs on a 30 ms timer. A tree that came before it would mount the edited components anew.
   if (hasNewCode) await new Promise((resolve) => setTimeout(resolve, 50));
-  if (isNew && dispatchEvent(new Event('flightpack:update', { cancelable: true }))) await refresh();
+  if (
+    isNew &&
+    !(hasNewCode && tab.hasFailed) &&
+    dispatchEvent(new Event('flightpack:update', { cancelable: true }))
+  )
+    await refresh();
 }
 
 let queue = Promise.resolve();

@@ -25,7 +25,8 @@ let view: View | undefined;
 let isPrerendered: boolean | undefined;
 /** The page that is shown, and the load that is about to replace it. */
 let shown = '';
-let pending: { controller: AbortController; done: Promise<void> } | undefined;
+let treesShown = 0;
+let pending: { controller: AbortController; done: Promise<void>; leaves: boolean } | undefined;
 
 export function startRouter(given: View, payload: Payload): void {
   view = given;
@@ -42,7 +43,7 @@ async function request(url: URL, signal?: AbortSignal): Promise<Response | undef
           ? url.pathname.slice(0, -5)
           : url.pathname.replace(/\/?$/, '/index')) +
         '.rsc',
-      { signal },
+      { signal, mode: 'same-origin' },
     );
     // A static host knows no type for it, and some answer a missing file with a page.
     if (file.ok && !file.headers.get('content-type')?.includes('html') && !file.headers.has(BUILD_HEADER))
@@ -79,9 +80,10 @@ function load(url: URL, how: 'push' | 'replace' | 'stay', scrolls: boolean): Pro
     else moveTo(address, how === 'replace');
     shown = pageOf(location.href);
     isPrerendered ||= payload.prerendered;
+    treesShown++;
     view!.show(payload.root, scrolls ? restoreScroll : undefined);
   };
-  pending = { controller, done: run() };
+  pending = { controller, done: run(), leaves: pageOf(url.href) !== shown };
   return pending.done;
 }
 
@@ -127,16 +129,22 @@ export function prefetch(to: string | URL): void {
 
 export function callFromPage(id: string, args: unknown[]): Promise<unknown> {
   const url = pageOf(location.href);
+  const treesBefore = treesShown;
+  const hasLeft = (): boolean => pending?.leaves || url !== pageOf(location.href);
   prefetched.clear();
   return postAction(id, args, {
     url,
     onRoot(root) {
       prefetched.clear();
-      // The user has moved on, to a page that may have been rendered before the action.
-      if (pending || url !== pageOf(location.href)) void refresh();
-      else view!.show(root);
+      // Another tree has come or is coming, and there is no telling which of the two is newer.
+      if (pending || treesShown !== treesBefore) return void refresh();
+      treesShown++;
+      view!.show(root);
     },
-    onRedirect: (to) => (prefetched.clear(), navigate(to)),
+    onRedirect(to) {
+      prefetched.clear();
+      return hasLeft() ? void refresh() : navigate(to);
+    },
   });
 }
 

@@ -1,26 +1,35 @@
 import { STYLE_PRECEDENCE } from '../protocol.js';
 
-export const ownLinks = (): HTMLLinkElement[] => [
+const ownLinks = (): HTMLLinkElement[] => [
   ...document.querySelectorAll<HTMLLinkElement>(`link[data-precedence^=${STYLE_PRECEDENCE}]`),
 ];
 
 const rankOf = (link: HTMLLinkElement): number =>
   Number(link.dataset.precedence!.slice(STYLE_PRECEDENCE.length));
 
-export const loaded = (link: HTMLLinkElement): Promise<unknown> =>
-  new Promise((resolve) => ['load', 'error'].forEach((event) => link.addEventListener(event, resolve)));
-
-const loads = new WeakMap<HTMLLinkElement, Promise<unknown>>();
+const loads = new WeakMap<EventTarget, Promise<unknown>>();
 
 /** React adds a sheet at the end and shows the content at once. This puts it in import order and waits for it. */
-async function settleNewLinks(before: HTMLLinkElement[]): Promise<void> {
+async function settleNewLinks(add: () => void): Promise<void> {
+  const before = ownLinks();
+  // A link can fail before React has let us see it.
+  const onError = ({ target }: Event): unknown => loads.has(target!) || loads.set(target!, Promise.resolve());
+  document.addEventListener('error', onError, true);
+  add();
   await new Promise((resolve) => setTimeout(resolve));
+  document.removeEventListener('error', onError, true);
   const waits = ownLinks().map((link) => {
-    if (!before.includes(link) && !loads.has(link) && !link.sheet) {
-      const next = ownLinks().find((other) => rankOf(other) > rankOf(link));
-      if (next && next.compareDocumentPosition(link) & Node.DOCUMENT_POSITION_FOLLOWING) next.before(link);
-      loads.set(link, loaded(link));
-    }
+    if (before.includes(link) || loads.has(link)) return loads.get(link);
+    const next = ownLinks().find((other) => rankOf(other) > rankOf(link));
+    if (next && next.compareDocumentPosition(link) & Node.DOCUMENT_POSITION_FOLLOWING) next.before(link);
+    loads.set(
+      link,
+      new Promise<unknown>((resolve) =>
+        link.sheet
+          ? resolve(link)
+          : ['load', 'error'].forEach((event) => link.addEventListener(event, resolve)),
+      ),
+    );
     return loads.get(link);
   });
   await Promise.all(waits);
@@ -40,11 +49,7 @@ export function awaitingStyles(stream: ReadableStream<Uint8Array>): ReadableStre
         const hint = text.lastIndexOf(HINT, text.lastIndexOf('\n'));
         const cut = hint < 0 ? 0 : text.indexOf('\n', hint) + 1 - rowSoFar.length;
         rowSoFar = text.slice(text.lastIndexOf('\n') + 1).slice(-500);
-        if (cut > 0) {
-          const before = ownLinks();
-          controller.enqueue(chunk.subarray(0, cut));
-          await settleNewLinks(before);
-        }
+        if (cut > 0) await settleNewLinks(() => controller.enqueue(chunk.subarray(0, cut)));
         controller.enqueue(chunk.subarray(Math.max(cut, 0)));
       },
     }),

@@ -27,7 +27,9 @@ export const isFlight = (response: Response): boolean =>
 export function fetchFlight(url: string, init?: RequestInit): Promise<Response> {
   const headers = new Headers(init?.headers);
   headers.set('accept', FLIGHT_TYPE);
-  return fetch(withFlightKey(url), { ...init, headers });
+  // Flight can load scripts, so a redirect must not hand the answer to another origin.
+  const mode = new URL(url, document.baseURI).origin === location.origin ? 'same-origin' : 'cors';
+  return fetch(withFlightKey(url), { mode, ...init, headers });
 }
 
 export async function failureOf(response: Response): Promise<Error> {

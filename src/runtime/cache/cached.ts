@@ -3,7 +3,7 @@ import {
   createTemporaryReferenceSet as createCallerReferences,
   encodeReply,
 } from 'react-server-dom-webpack/client';
-import { createTemporaryReferenceSet, decodeReply } from '../rsc/flight.js';
+import { decodeReply } from '../rsc/flight.js';
 import { newScope, scopes, type Dependencies, type Scope } from '../rsc/scope.js';
 import { readSnapshot, writeSnapshot } from '../rsc/snapshot.js';
 import { linkSheets } from '../rsc/styles.js';
@@ -27,8 +27,20 @@ interface Outcome {
 /** A tag's version when the store could not be asked. It matches none, so no outer function stores the result. */
 const UNKNOWN = '';
 
+/** A run that has taken this long may never end, and must not take every later call with it. */
+const JOIN_MS = 30_000;
+
 /** In workerd, a request that waits for another's promise hangs if that request is cancelled. */
 const canJoinOtherRequests = globalThis.navigator?.userAgent !== 'Cloudflare-Workers';
+
+/** React would also send back any argument that is returned as "the caller's own", and lose what was changed in it. */
+class PlaceholdersOnly extends WeakMap<object, unknown> {
+  override set(value: object, id: unknown): this {
+    return Reflect.get(value, '$$typeof') === Symbol.for('react.temporary.reference')
+      ? super.set(value, id)
+      : this;
+  }
+}
 
 /** The function sees only what the key was made of. The rest are placeholders, filled in for each caller. */
 async function execute(
@@ -36,7 +48,7 @@ async function execute(
   input: string | FormData,
   scope: Scope,
 ): Promise<Pick<Entry, 'flight' | 'styles'>> {
-  const temporaryReferences = createTemporaryReferenceSet();
+  const temporaryReferences = new PlaceholdersOnly();
   const [captures, ...args] = await decodeReply<[Captures, ...unknown[]]>(input, { temporaryReferences });
   const flight = await scopes.run(scope, () =>
     writeSnapshot(() => run(captures, ...args), temporaryReferences),
@@ -91,16 +103,17 @@ async function shared(
   keeps: boolean,
   start: () => Promise<Outcome>,
 ): Promise<Entry> {
-  const joined = await ((runs.get(key) as Promise<Outcome> | undefined) ?? begin());
-  function begin(): Promise<Outcome> {
-    const run = start();
-    const forget = (): unknown => runs.get(key) === run && runs.delete(key);
-    runs.set(key, run);
-    run.then(keeps ? undefined : forget, forget);
-    // The call that began a run was made before any invalidation during it.
-    return run.then(({ entry }) => ({ entry }));
+  const current = runs.get(key) as { outcome: Promise<Outcome>; startedAt: number } | undefined;
+  if (current && (keeps || Date.now() - current.startedAt < JOIN_MS)) {
+    const { entry, isStale } = await current.outcome;
+    return isStale ? shared(runs, key, keeps, start) : entry;
   }
-  return joined.isStale ? shared(runs, key, keeps, start) : joined.entry;
+  const run = { outcome: start(), startedAt: Date.now() };
+  const forget = (): unknown => runs.get(key) === run && runs.delete(key);
+  runs.set(key, run);
+  run.outcome.then(keeps ? undefined : forget, forget);
+  // This call was made before any invalidation during its run.
+  return (await run.outcome).entry;
 }
 
 export function cached(

@@ -6,12 +6,10 @@ import {
   decodeReply,
   loadServerAction,
 } from '../rsc/flight.js';
-import { HttpError } from '../rsc/http-error.js';
+import { HttpError, malformed } from '../rsc/http-error.js';
 
 /** React's own limit for bound arguments. */
 const MAX_ARGUMENTS = 1000;
-
-const malformed = (): HttpError => new HttpError(400, 'The request body is malformed.');
 
 function refuse(error: unknown): never {
   throw error instanceof HttpError ? error : malformed();

@@ -1,7 +1,7 @@
 // The checks that a request passes before React decodes any of it.
 import { concat, type Bytes } from '../bytes.js';
 import { withoutFlightKey } from '../protocol.js';
-import { HttpError } from '../rsc/http-error.js';
+import { HttpError, malformed } from '../rsc/http-error.js';
 import type { Exchange } from './exchange.js';
 import type { RenderOptions } from './options.js';
 
@@ -30,6 +30,8 @@ export function checkOrigin(exchange: Exchange, url: string, { allowedOrigins = 
   const header = exchange.header('origin');
   // Browsers send one of the two with every cross-site POST. Other clients have no victim's cookies to misuse.
   if (header === undefined && !/^(cross|same)-site$/.test(exchange.header('sec-fetch-site') ?? '')) return;
+  // Under `Referrer-Policy: no-referrer`, a page's own forms say this. No page can set the second header.
+  if (header === 'null' && exchange.header('sec-fetch-site') === 'same-origin') return;
   if (header && URL.canParse(header)) {
     const [origin, own] = [new URL(header), new URL(url)];
     // Behind a proxy that ends TLS an https page posts to http, but never the other way round.
@@ -43,27 +45,25 @@ export function checkOrigin(exchange: Exchange, url: string, { allowedOrigins = 
   );
 }
 
-function countFields(bytes: Bytes, type: string, limit: number): number {
-  const boundary = /boundary=(?:"([^"]+)"|([^;\s]+))/i.exec(type);
+/** The parser gets a type made from what was counted, since it could read an odd header in another way. */
+async function parseForm(bytes: Bytes, type: string, maxFields: number): Promise<FormData> {
   const multipart = /^multipart/i.test(type);
-  // A second boundary could make this count and the parser disagree.
-  if (
-    multipart &&
-    (!boundary ||
-      type.split(/boundary/i).length - boundary[0].split(/boundary/i).length > 0 ||
-      type.includes('\\'))
-  )
-    throw new HttpError(400, 'The request body is malformed.');
-  const separator = multipart ? `--${boundary![1] ?? boundary![2]}` : '&';
+  const [, quoted, bare] = /boundary=(?:"([\w'()+,./:=? -]+)"|([\w'()+./:=?-]+))/i.exec(type) ?? [];
+  const boundary = quoted ?? bare;
+  if (multipart && !boundary) throw malformed();
+  const separator = multipart ? `--${boundary}` : '&';
   const text = new TextDecoder().decode(bytes);
   let count = multipart ? -1 : 1;
-  for (
-    let at = text.indexOf(separator);
-    at >= 0 && count <= limit;
-    at = text.indexOf(separator, at + separator.length)
-  )
-    count++;
-  return count;
+  for (let at = text.indexOf(separator); at >= 0; at = text.indexOf(separator, at + separator.length)) {
+    if (++count > maxFields)
+      throw new HttpError(413, `The request has over ${maxFields} fields. \`maxFields\` sets this limit.`);
+  }
+  const counted = multipart
+    ? `multipart/form-data; boundary=${quoted ? `"${quoted}"` : bare}`
+    : 'application/x-www-form-urlencoded';
+  return new Response(bytes, { headers: { 'content-type': counted } })
+    .formData()
+    .catch(() => Promise.reject(malformed()));
 }
 
 /** Reads the body within its limits: the fields of a form, or else text. */
@@ -87,11 +87,6 @@ export async function readBody(
   });
   const bytes = concat(chunks);
   const type = exchange.header('content-type') ?? '';
-  if (!/^(multipart\/form-data|application\/x-www-form-urlencoded)/i.test(type))
-    return new TextDecoder().decode(bytes);
-  if (countFields(bytes, type, maxFields) > maxFields)
-    throw new HttpError(413, `The request has over ${maxFields} fields. \`maxFields\` sets this limit.`);
-  return new Response(bytes, { headers: { 'content-type': type } }).formData().catch(() => {
-    throw new HttpError(400, 'The request body is malformed.');
-  });
+  const isForm = /^(multipart\/form-data|application\/x-www-form-urlencoded)/i.test(type);
+  return isForm ? parseForm(bytes, type, maxFields) : new TextDecoder().decode(bytes);
 }

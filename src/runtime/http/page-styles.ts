@@ -20,17 +20,18 @@ export class PageStyles {
     private readonly crossOrigin: string | undefined,
   ) {}
 
-
   /** Puts the links in the shell's head in import order. */
   sortHead(shell: string): string {
     const found: RegExpExecArray[] = [];
     LINK.lastIndex = 0;
-    for (let link; found.length < this.wanted.size && (link = LINK.exec(shell)); ) found.push(link);
+    for (let link; found.length < this.wanted.size && (link = LINK.exec(shell));) found.push(link);
     const links = found.toSorted((a, b) => Number(a[2]) - Number(b[2]));
     for (const [, href] of links) this.#linked.add(href!.replaceAll('&amp;', '&').replaceAll('&#x27;', "'"));
     this.#highest = Number(links.at(-1)?.[2] ?? 0);
     let next = 0;
-    return links.every((link, index) => link === found[index]) ? shell : shell.replace(LINK, (link) => links[next++]?.[0] ?? link);
+    return links.every((link, index) => link === found[index])
+      ? shell
+      : shell.replace(LINK, (link) => links[next++]?.[0] ?? link);
   }
 
   /** Links for sheets that turned up since. A link in the body holds back the script that reveals what follows. */

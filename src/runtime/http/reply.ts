@@ -98,6 +98,8 @@ export class Reply {
       ...(this.state.headers ?? []),
       ...extra,
     ];
+    // The failed render may have asked for its page to be cached.
+    if (status >= 500) headers.push(['cache-control', 'no-store']);
     this.#out = this.exchange.send(status, headers, () => this.#flows.forEach((flow) => flow.resume()));
     if (hasBody(this.exchange.method, status)) return this.#out;
     this.stop();
@@ -121,10 +123,14 @@ export class Reply {
     // `fetch` would follow a real one, and the caller would never learn that its action ran.
     if (method === 'POST' && this.exchange.header(ACTION_HEADER))
       return this.start(type, 200, [[REDIRECT_HEADER, location]]);
-    const keepsKey = location.startsWith('/') && withoutFlightKey(path) !== path;
-    this.send(method === 'POST' ? 303 : this.redirect.status, 'text/plain', '', [
-      ['location', keepsKey ? withFlightKey(location) : location],
-    ]);
+    const isFromHelper = withoutFlightKey(path) !== path;
+    if (isFromHelper && location.includes('#')) {
+      // `fetch` would drop the fragment. With no Flight, the helper loads the page and gets the real redirect.
+      this.send(200, 'text/plain', '', [[REDIRECT_HEADER, location]]);
+    } else {
+      const target = isFromHelper && location.startsWith('/') ? withFlightKey(location) : location;
+      this.send(method === 'POST' ? 303 : this.redirect.status, 'text/plain', '', [['location', target]]);
+    }
     return undefined;
   }
 

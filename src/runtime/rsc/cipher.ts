@@ -1,6 +1,6 @@
-// Format 1: "v1." and the base64 of a 12-byte IV, the AES-256-GCM ciphertext and its tag. See docs/security.md.
+// Format 1: "v1." and the base64 of a 12-byte IV, the AES-256-GCM ciphertext and its tag. See docs/wire-format.md.
 import { concat, fromBase64, toBase64, utf8, type Bytes } from '../bytes.js';
-import { manifests } from '../manifests.js';
+import { activeSecrets } from './secrets.js';
 
 const VERSION = 'v1.';
 const IV_SIZE = 12;
@@ -27,11 +27,7 @@ async function deriveKey(secret: string): Promise<CryptoKey> {
 const derived = new Map<string, CryptoKey>();
 
 async function keys(): Promise<CryptoKey[]> {
-  // Through `globalThis`, so that no bundler writes the value into the code.
-  const fromEnvironment = globalThis.process?.env?.FLIGHTPACK_SECRET;
-  const secrets = fromEnvironment
-    ? fromEnvironment.split(',').map((secret) => secret.trim())
-    : manifests.secrets;
+  const secrets = activeSecrets();
   for (const secret of secrets) if (!derived.has(secret)) derived.set(secret, await deriveKey(secret));
   return secrets.map((secret) => derived.get(secret)!);
 }

@@ -7,3 +7,5 @@ export class HttpError extends Error {
     super(message);
   }
 }
+
+export const malformed = (): HttpError => new HttpError(400, 'The request body is malformed.');

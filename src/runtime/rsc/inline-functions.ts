@@ -9,33 +9,49 @@ import { readSnapshot, writeSnapshot } from './snapshot.js';
 
 type AnyFunction = (...args: unknown[]) => unknown;
 
-/** A recursive component nests one function in itself. Deeper than this, it is taken for a cycle. */
-const MAX_NESTING = 8;
+/** Captures can hold functions with captures. Past either limit, that is taken for a cycle. */
+const MAX_DEPTH = 32;
+const MAX_NESTED = 500;
+
+/** `paths` says which parts of the variables are in `captures`. */
+interface Sealed {
+  captures: Captures;
+  paths: string[][];
+}
+
+const pathsById = new Map<string, string[][]>();
 
 function seal({ id, name, captures }: Definition): Promise<string> {
   const outer = scopes.getStore() ?? newScope();
-  const sealing = [...(outer.sealing ?? []), id];
-  const sealed = scopes.run({ ...outer, sealing, holdsStyles: true }, async () => {
-    if (sealing.filter((other) => other === id).length > MAX_NESTING) {
-      throw new Error(
-        `flightpack: the server function "${name}" captures a value that holds the function itself. Declare such functions side by side, not as members of an object that they use.`,
-      );
-    }
-    const bytes = await writeSnapshot(captures!).catch((cause: unknown) => {
-      if (cause instanceof Error && cause.message.startsWith('flightpack:')) throw cause;
-      throw new Error(
-        `flightpack: the server function "${name}" captures a value that cannot be serialised. Capture plain data, or move helpers to the top level of the module.`,
-        { cause },
-      );
-    });
-    return encrypt(bytes, id);
-  });
+  const { depth, budget } = outer.sealing ?? { depth: 0, budget: { left: MAX_NESTED } };
+  const sealed = scopes.run(
+    { ...outer, sealing: { depth: depth + 1, budget }, holdsStyles: true },
+    async () => {
+      if (depth >= MAX_DEPTH || budget.left-- <= 0) {
+        budget.left = 0;
+        throw new Error(
+          `flightpack: the server function "${name}" captures a value that holds the function itself, or server functions nested over ${MAX_DEPTH} deep or ${MAX_NESTED} in all. Declare such functions side by side, not as members of an object that they use.`,
+        );
+      }
+      const bytes = await writeSnapshot((): Sealed => ({
+        captures: captures!(),
+        paths: pathsById.get(id)!,
+      })).catch((cause: unknown) => {
+        if (cause instanceof Error && cause.message.startsWith('flightpack:')) throw cause;
+        throw new Error(
+          `flightpack: the server function "${name}" captures a value that cannot be serialised. Capture plain data, or move helpers to the top level of the module.`,
+          { cause },
+        );
+      });
+      return encrypt(bytes, id);
+    },
+  );
   // React reports the failure if it sends the reference. It may also just look at it.
   sealed.catch(() => {});
   return sealed;
 }
 
-async function open(sealed: unknown, id: string, names: string[]): Promise<Captures> {
+async function open(sealed: unknown, id: string): Promise<Captures> {
   const refused = new HttpError(
     400,
     'The values bound to this server function were changed, or come from another build or key. Reload the page.',
@@ -48,10 +64,12 @@ async function open(sealed: unknown, id: string, names: string[]): Promise<Captu
   } catch (error) {
     throw error instanceof Error && error.message.startsWith('flightpack:') ? error : refused;
   }
-  const { value } = await readSnapshot<Captures>(bytes);
-  // A later version of the function may capture more than an old page holds.
-  if (!names.every((name) => Object.hasOwn(value, name))) throw refused;
-  return value;
+  const { captures, paths } = (await readSnapshot<Sealed>(bytes)).value;
+  // A later version of the function may read more than an old page holds.
+  const isHeld = (needed: string[]): boolean =>
+    paths.some((path) => path.every((key, index) => key === needed[index]));
+  if (!pathsById.get(id)!.every(isHeld)) throw refused;
+  return captures;
 }
 
 /** Like React's own references, but what is bound is only worked out if the function is sent to the client. */
@@ -78,14 +96,15 @@ export function inlineReference(run: Run, definition: Definition): AnyFunction {
 /** Makes an inline function callable from the client, which passes the sealed captures first. */
 export function registerInline(
   run: Run,
-  { id, captureNames, data }: Definition<{ generator: boolean }> & { captureNames: string[] },
+  { id, capturePaths, data }: Definition<{ generator: boolean }> & { capturePaths: string[][] },
 ): void {
   const call = async (sealed: unknown, ...args: unknown[]): Promise<unknown> =>
-    run(await open(sealed, id, captureNames), ...args);
+    run(await open(sealed, id), ...args);
   async function* iterate(sealed: unknown, ...args: unknown[]): AsyncGenerator<unknown, unknown> {
     return yield* (await call(sealed, ...args)) as AsyncGenerator;
   }
   const entry =
-    captureNames.length === 0 ? (...args: unknown[]) => run({}, ...args) : data.generator ? iterate : call;
+    capturePaths.length === 0 ? (...args: unknown[]) => run({}, ...args) : data.generator ? iterate : call;
+  pathsById.set(id, capturePaths);
   registry.set(id, registerServerReference(entry, id, null));
 }

@@ -26,8 +26,8 @@ export interface Scope {
   sharedCache?: Dependencies | undefined;
   /** Results and runs of cached functions that belong to this request. */
   memo: Map<string, unknown>;
-  /** The inline functions whose captures are being serialised, outermost first. */
-  sealing?: string[];
+  /** Set while an inline function's captures are serialised. The budget is shared by all nested in them. */
+  sealing?: { depth: number; budget: { left: number } };
 }
 
 export const scopes = new AsyncLocalStorage<Scope>();

@@ -1,0 +1,207 @@
+import { cpSync, existsSync, readdirSync, renameSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { fixtureApp, settingsFor } from '../../__tests__/runtime/fixture-app.mjs';
+import { open, see } from '../../__tests__/support/browser.mjs';
+import { build, BUNDLERS } from '../../__tests__/support/bundle.mjs';
+import { readmeApp, useReadmeApp } from '../../__tests__/support/doc-files.mjs';
+import { REPOSITORY, useFixtures, writeFiles } from '../../__tests__/support/project.mjs';
+import { freePort, getText, start } from '../../__tests__/support/serve.mjs';
+import { install, manifest, outsideFolder, pack, pinned, run } from './outside.mjs';
+
+useFixtures({ timeout: 1_200_000 });
+
+const APP = pinned(
+  'react',
+  'react-dom',
+  'react-server-dom-webpack',
+  'express',
+  'typescript',
+  '@types/node',
+  '@types/react',
+  '@types/react-dom',
+);
+const TOOLING = {
+  rspack: [...pinned('@rspack/core'), '@rspack/cli@2'],
+  webpack: [...pinned('webpack', 'swc-loader', '@swc/core'), 'webpack-cli@6'],
+};
+const ENTRY_POINTS = Object.keys(manifest.exports)
+  .filter((path) => !path.endsWith('.json'))
+  .map((path) => `flightpack${path.slice(1)}`);
+
+const typedConfig = (
+  bundler,
+) => `import type { Configuration } from '${bundler === 'rspack' ? '@rspack/core' : 'webpack'}';
+  import { createWebpackRscSsrLoader, WebpackRscClientPlugin, withRsc } from 'flightpack';
+  ${ENTRY_POINTS.map((name, index) => `export * as entry${index} from '${name}';`).join('\n')}
+  const side: Configuration = {
+    plugins: [new WebpackRscClientPlugin({ clientReferencesMap: new Map() })],
+    module: { rules: [{ use: [createWebpackRscSsrLoader({ serverReferencesMap: new Map() })] }] },
+  };
+  export const configs: Configuration[] = withRsc({ server: side, client: side }, { onManifests: ({ client }) => void client['id']?.chunks });
+  // @ts-expect-error: the options are typed
+  withRsc({ server: side, client: side }, { ssr: 'no' });`;
+
+let packed;
+let tools;
+beforeAll(() => {
+  packed = pack();
+  const root = outsideFolder();
+  const platform = `${process.platform}-${process.arch}`;
+  // Their binaries come as optional packages, which spares running their install scripts.
+  install(root, 'pnpm@10', 'bun@1', 'deno@2');
+  const binary = (scope, name) =>
+    readdirSync(join(root, 'node_modules', scope), { recursive: true })
+      .filter((path) => basename(path) === name)
+      .map((path) => join(root, 'node_modules', scope, path))
+      .find((path) => !path.includes('musl')) ?? `${name} for ${platform}`;
+  tools = {
+    pnpm: join(root, 'node_modules/.bin/pnpm'),
+    bun: binary('@oven', 'bun'),
+    deno: binary('@deno', 'deno'),
+  };
+});
+
+test('the package is small, and clean for publint and Are the Types Wrong', () => {
+  console.log(`${Math.round(packed.unpackedSize / 1024)} KiB unpacked`);
+  expect(packed.unpackedSize).toBeLessThan(500 * 1024);
+  expect(run(REPOSITORY, 'npx', 'publint', '--strict', packed.tarball)).toContain('All good');
+  expect(run(REPOSITORY, 'npx', 'attw', packed.tarball)).toContain('No problems found');
+});
+
+/** A repository of the working tree, so that changes which are not committed yet count too. */
+function gitUrl() {
+  const root = outsideFolder();
+  const files = run(REPOSITORY, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard').split(
+    '\0',
+  );
+  for (const file of files)
+    if (file && existsSync(join(REPOSITORY, file))) cpSync(join(REPOSITORY, file), join(root, file));
+  for (const args of [
+    ['init'],
+    ['add', '.'],
+    ['-c', 'user.name=check', '-c', 'user.email=check@example.com', 'commit', '-m', 'Check'],
+  ])
+    run(root, 'git', ...args);
+  return `git+${pathToFileURL(root)}`;
+}
+
+test.each([
+  ['npm', 'tarball', 'rspack'],
+  ['pnpm', 'tarball', 'webpack'],
+  ['npm', 'git URL', 'webpack'],
+  ['pnpm', 'git URL', 'rspack'],
+])(
+  "installed by %s from a %s with only %s, it loads, type-checks and runs the README's app",
+  async (manager, source, bundler) => {
+    const root = outsideFolder({
+      ...readmeApp(bundler),
+      'types.mts': typedConfig(bundler),
+      'types.cts': typedConfig(bundler),
+    });
+    const packages = [source === 'tarball' ? packed.tarball : gitUrl(), ...APP, ...TOOLING[bundler]];
+    // React's Flight package names webpack as a peer, which both would install.
+    if (manager === 'npm')
+      run(root, 'npm', 'install', '--no-audit', '--no-fund', '--legacy-peer-deps', ...packages);
+    else
+      run(
+        root,
+        tools.pnpm,
+        'add',
+        '--config.auto-install-peers=false',
+        '--config.dangerously-allow-all-builds=true',
+        ...packages,
+      );
+    expect(existsSync(join(root, 'node_modules', bundler === 'rspack' ? 'webpack' : '@rspack/core'))).toBe(
+      false,
+    );
+
+    const load = `for (const name of ['', '/transform', '/dev', '/static']) console.log(Object.keys(require('flightpack' + name)).every((key) => key in imported[name]))`;
+    const script = `(async () => { const imported = {}; for (const name of ['', '/transform', '/dev', '/static']) imported[name] = await import('flightpack' + name); ${load} })()`;
+    expect(run(root, process.execPath, '-e', script)).toBe('true\n'.repeat(4));
+    const checked = (() => {
+      try {
+        return run(
+          root,
+          'npx',
+          'tsc',
+          '--noEmit',
+          '--strict',
+          '--module',
+          'nodenext',
+          '--types',
+          'node',
+          'types.mts',
+          'types.cts',
+        );
+      } catch ({ cause }) {
+        return cause.stdout;
+      }
+    })();
+    // The bundlers' own declarations are not ours to judge.
+    expect(checked.split('\n').filter((line) => /^(types\.|error|\S*\/flightpack\/dist)/.test(line))).toEqual(
+      [],
+    );
+
+    if (manager === 'pnpm' && bundler === 'rspack')
+      renameSync(join(root, 'rspack.config.mjs'), join(root, 'rspack.config.mts'));
+    run(root, 'npx', ...(bundler === 'rspack' ? ['rspack', 'build'] : ['webpack', '--mode', 'production']));
+    const { url } = await start(process.execPath, ['dist/server/main.cjs'], {
+      cwd: root,
+      env: { PORT: await freePort() },
+    });
+    expect(await useReadmeApp(url)).toEqual([]);
+  },
+);
+
+test.each(readdirSync(join(REPOSITORY, 'examples')))(
+  'examples/%s works when it is copied out',
+  async (name) => {
+    const root = outsideFolder();
+    cpSync(join(REPOSITORY, 'examples', name), root, {
+      recursive: true,
+      filter: (path) => !['dist', 'node_modules'].includes(basename(path)),
+    });
+    install(root, packed.tarball);
+    run(root, 'npm', 'run', 'typecheck');
+    const { url } = await start('npm', ['start'], { cwd: root, env: { PORT: await freePort() } });
+    const html = await getText(url);
+    expect(html).toContain('<h1');
+    expect(
+      (await fetch(new URL(/<script src="([^"]+)"/.exec(html)[1], url))).headers.get('content-type'),
+    ).toContain('javascript');
+  },
+);
+
+describe.each(BUNDLERS)('the edge helper, built by %s', (bundler) => {
+  let root;
+  beforeAll(async () => {
+    ({ root } = await build(bundler, fixtureApp('edge'), settingsFor('edge')));
+    const main = `import { readFile } from 'node:fs/promises'; import app from './dist/server/main.mjs';
+      const asset = async (path) => new Response(await readFile('dist/client' + path), { headers: { 'content-type': 'text/javascript' } });
+      const fetch = (request) => ((path) => (path.endsWith('.js') ? asset(path) : app.fetch(request)))(new URL(request.url).pathname);
+      const options = { hostname: '127.0.0.1', port: 0 };
+      console.log('http://127.0.0.1:' + (globalThis.Bun ? Bun.serve({ ...options, fetch }).port : Deno.serve({ ...options, onListen() {} }, fetch).addr.port));`;
+    writeFiles(root, { 'main.mjs': main });
+  });
+
+  test.each([
+    ['bun', ['--no-install', 'main.mjs']],
+    ['deno', ['run', '--no-config', '--allow-read', '--allow-env', '--allow-net=127.0.0.1', 'main.mjs']],
+  ])('streams, keeps the request across awaits and runs actions on %s', async (runtime, args) => {
+    const { url } = await start(tools[runtime], args, {
+      cwd: root,
+      env: { DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' },
+    });
+    expect(await getText(`${url}/cached`)).toContain('<h1>true</h1>');
+    const who = await fetch(`${url}/who`, { headers: { 'x-who': '418' } });
+    expect([who.status, who.headers.getSetCookie()]).toEqual([418, ['a=418', 'b=418']]);
+    const page = await open(`${url}/slow?gate=g`);
+    await getText(`${url}/gate/g`);
+    await see(page, '#late', 'arrived');
+    await page.evaluate(() => self.flightpack.navigate('/forms'));
+    await page.click('#bound');
+    await see(page, '#bound', 'in+Ada,7,true,true,p,server,client,call');
+    expect(page.problems).toEqual([]);
+  });
+});
