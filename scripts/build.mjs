@@ -10,9 +10,11 @@ const dist = join(root, 'dist');
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 
 rmSync(dist, { recursive: true, force: true });
-for (const project of ['tsconfig.json', 'tsconfig.runtime.json']) {
-  execFileSync(process.execPath, [tsc, '--noCheck', '--project', project], { cwd: root, stdio: 'inherit' });
-}
+const compile = (...args) => execFileSync(process.execPath, [tsc, '--noCheck', ...args], { cwd: root, stdio: 'inherit' });
+compile();
+compile('--project', 'tsconfig.runtime.json');
+// Node gets the runtime only to find out that it has to be bundled, so that copy can do without comments.
+compile('--project', 'tsconfig.runtime.json', '--module', 'node20', '--moduleResolution', 'node16', '--outDir', 'dist', '--declaration', 'false', '--removeComments');
 // Bundlers skip every other runtime file that an app does not use.
 const sideEffects = ['async-storage', 'react-server', 'markers/*', 'dev-client', 'style-chunks'].map(
   (name) => `**/${name}.js`,
@@ -31,5 +33,8 @@ function reach(file) {
 const { exports } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 for (const [path] of JSON.stringify(exports).matchAll(/dist[^"]+\.d\.ts/g)) reach(join(root, path));
 for (const name of readdirSync(dist, { recursive: true })) {
-  if (name.endsWith('.d.ts') && !reached.has(join(dist, name))) rmSync(join(dist, name));
+  const path = join(dist, name);
+  if (name.endsWith('.d.ts') && !reached.has(path)) rmSync(path);
+  // A tenth of the package would be tsc's four spaces.
+  if (name.endsWith('.js')) writeFileSync(path, readFileSync(path, 'utf8').replace(/^( {4})+/gm, (indent) => '\t'.repeat(indent.length / 4)));
 }

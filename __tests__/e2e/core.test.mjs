@@ -67,8 +67,10 @@ const VARIANTS = BUNDLERS.flatMap((bundler) =>
 describe.each(VARIANTS)('$bundler, $mode, ES module output: $esm', ({ bundler, mode, esm }) => {
   let built;
   let server;
+  // One variant is minified, since a minifier can break React.
+  const both = (config) => (config.optimization.minimize = mode === 'production' && !esm);
   beforeAll(async () => {
-    built = await build(bundler, createApp(FILES), { mode, esm });
+    built = await build(bundler, createApp(FILES), { mode, esm, both });
     server = await serve(built);
   });
 

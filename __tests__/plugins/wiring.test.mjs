@@ -193,10 +193,11 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       severity === 'errors'
         ? /npm install react@latest react-dom@latest react-server-dom-webpack@latest/
         : /canary/;
+    const problem = expect.stringMatching(message);
     expect({ errors, warnings }).toEqual({
       errors: [],
       warnings: [],
-      ...(severity && { [severity]: [expect.stringMatching(message)] }),
+      ...(severity && { [severity]: [problem] }),
     });
   });
 

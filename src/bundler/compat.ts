@@ -145,9 +145,21 @@ export function requireSettings(compiler: Compiler): void {
   options.optimization.emitOnErrors ??= false;
   // Errors are mapped through source map files, which webpack's default of `eval` does not make.
   if (options.mode === 'development') options.devtool ??= 'cheap-module-source-map';
+  turnOffCompressor(compiler);
   // A module that is not compiled cannot be in a manifest.
   if (isRspack(compiler)) Object.assign(options, { lazyCompilation: false });
   else Object.assign(options.experiments, { layers: true, lazyCompilation: undefined });
+}
+
+/**
+ * The minifier that webpack has had since 5.114 drops the assignment from `a = b; if (null === a || 'object' !==
+ * typeof a)`. React's Flight server then sends `null` for every page, and the browser stops updating. Mangling is safe.
+ */
+function turnOffCompressor(compiler: Compiler): void {
+  const { optimization } = compiler.options;
+  if (isRspack(compiler) || Number(compiler.webpack.version.split('.')[1]) < 114) return;
+  const given = (optimization as { minimizeOptions?: object }).minimizeOptions;
+  Object.assign(optimization, { minimizeOptions: { javascript: { compress: false }, ...given } });
 }
 
 /** Lets Rspack skip the call into JavaScript for files that do not match. webpack refuses the key. */

@@ -70,7 +70,7 @@ export function serverTwin(
   ]);
 }
 
-/** Uses every export of each request, from the SSR layer. */
+/** Uses every export of each request, from the SSR layer. Inside a data URI, Rspack takes no loader prefix. */
 export function includeTwin(requests: string[]): string {
   return dataUri('ssr', [
     ...requests.map((request) => `() => import(/* webpackMode: "eager" */ ${quote(request)});`),

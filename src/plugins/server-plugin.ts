@@ -70,8 +70,7 @@ async function includeUnreached(
   await include(
     stubs
       .flatMap((facts) => (facts?.serverModule && facts.twin) || [])
-      .sort()
-      .map(twinRequest),
+      .sort(),
   );
 }
 

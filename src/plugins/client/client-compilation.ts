@@ -56,6 +56,8 @@ export class ClientCompilation {
     this.#listModules = [...listNamed('root'), ...listNamed('lazy')];
     const problems = [...checkImports(graph, 'client'), ...checkServerModules(graph, this.build, root)];
     if (this.#listModules.length === 0 && this.#lists.requests.size > 0) {
+      // An entry that failed to compile imports nothing, and has an error of its own.
+      if (this.compilation.errors.length > 0) return problems;
       return [
         ...problems,
         "no client entry imports React's Flight client, so nothing could load the client components and styles. Add `import { hydrate } from 'flightpack/browser'; hydrate();` to the entry.",

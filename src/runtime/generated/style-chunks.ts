@@ -7,7 +7,9 @@ for (const kind of ['css', 'miniCss']) {
   Object.defineProperty(__webpack_require__.f, kind, {
     enumerable: true,
     get: () => loadOthers,
-    set: (next) => (load = next),
+    set(next) {
+ load = next;
+ },
   });
 }
 
