@@ -14,8 +14,9 @@ const FILES = {
     export async function add(amount) { return (store.total += amount); }
     export async function greet(previous, data) { return previous + data.get('name') + '!'; }`,
   'src/theme.js': `'use client';
-    import { createContext } from 'react';
-    export const Theme = createContext('unset');`,
+    import { createContext, createElement } from 'react';
+    export const Theme = createContext('unset');
+    export const ThemeProvider = (props) => createElement(Theme, props);`,
   'src/Counter.jsx': `'use client';
     import { use, useActionState, useState } from 'react';
     import { add, greet } from './actions';
@@ -31,11 +32,11 @@ const FILES = {
   'src/pages/home.jsx': `
     import Greeter, { Counter } from '../Counter';
     import { store } from '../store';
-    import { Theme } from '../theme';
+    import { ThemeProvider } from '../theme';
     export default function Home() {
       const bonus = { amount: 100, note: 'CAPTURED' };
       async function addBonus() { 'use server'; store.total += bonus.amount + bonus.note.length; }
-      return <Theme value="dark"><p id="total">{store.total}</p><Counter /><Greeter /><form action={addBonus}><button id="bonus" /></form></Theme>;
+      return <ThemeProvider value="dark"><p id="total">{store.total}</p><Counter /><Greeter /><form action={addBonus}><button id="bonus" /></form></ThemeProvider>;
     }`,
   'src/pages/deep.jsx': `import { Level1 } from '../Level1'; export default () => <Level1 />;`,
   ...Object.fromEntries(
