@@ -42,7 +42,8 @@ export default async function run(apps, { requests }) {
     const lost = failures.filter(({ group }) => group === 'good').length;
     // Medians, since one reading can catch buffers that are about to be freed.
     const growth = median(heap.slice(-3)) - median(heap.slice(WARM_STAGES, WARM_STAGES + 3));
-    const passed = failures.length === 0 && growth <= MAX_GROWTH_MIB;
+    // A heap that climbs early and then levels off is not flat either.
+    const passed = failures.length === 0 && growth <= MAX_GROWTH_MIB && Math.max(...heap) <= heap[0] * 1.5;
     if (!passed) process.exitCode = 1;
     for (const failure of failures.slice(0, 10))
       console.error(`${name}: ${failure.group}, ${failure.name}: ${failure.message}`);

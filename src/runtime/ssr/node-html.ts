@@ -37,7 +37,9 @@ export function renderHtml(options: HtmlOptions, sink: Sink): HtmlRender {
   return {
     input: {
       write: (bytes) => (emit(['data', bytes]), true),
-      end: () => void emit(['end']),
+      // React makes an error as it closes. Made inside `setImmediate`, its stack would hold that Immediate, which
+      // holds its neighbours and their requests, so that under load no request would ever be freed.
+      end: () => queueMicrotask(() => emit(['end'])),
       fail: (error) => void emit(['error', error]),
     },
     resume: () => resume?.(),
