@@ -10,11 +10,24 @@ const dist = join(root, 'dist');
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 
 rmSync(dist, { recursive: true, force: true });
-const compile = (...args) => execFileSync(process.execPath, [tsc, '--noCheck', ...args], { cwd: root, stdio: 'inherit' });
+const compile = (...args) =>
+  execFileSync(process.execPath, [tsc, '--noCheck', ...args], { cwd: root, stdio: 'inherit' });
 compile();
 compile('--project', 'tsconfig.runtime.json');
 // Node gets the runtime only to find out that it has to be bundled, so that copy can do without comments.
-compile('--project', 'tsconfig.runtime.json', '--module', 'node20', '--moduleResolution', 'node16', '--outDir', 'dist', '--declaration', 'false', '--removeComments');
+compile(
+  '--project',
+  'tsconfig.runtime.json',
+  '--module',
+  'node20',
+  '--moduleResolution',
+  'node16',
+  '--outDir',
+  'dist',
+  '--declaration',
+  'false',
+  '--removeComments',
+);
 // Bundlers skip every other runtime file that an app does not use.
 const sideEffects = ['async-storage', 'react-server', 'markers/*', 'dev-client', 'style-chunks'].map(
   (name) => `**/${name}.js`,
@@ -36,5 +49,9 @@ for (const name of readdirSync(dist, { recursive: true })) {
   const path = join(dist, name);
   if (name.endsWith('.d.ts') && !reached.has(path)) rmSync(path);
   // A tenth of the package would be tsc's four spaces.
-  if (name.endsWith('.js')) writeFileSync(path, readFileSync(path, 'utf8').replace(/^( {4})+/gm, (indent) => '\t'.repeat(indent.length / 4)));
+  if (name.endsWith('.js'))
+    writeFileSync(
+      path,
+      readFileSync(path, 'utf8').replace(/^( {4})+/gm, (indent) => '\t'.repeat(indent.length / 4)),
+    );
 }

@@ -162,16 +162,20 @@ describe.each(BUNDLERS)('%s', (bundler) => {
 
   test('memory stays flat over many edits', async () => {
     const edits = Number(process.env.EDITS ?? 40);
-    const { url, edit } = await startDev(bundler);
+    const tracked = `${FILES['src/Extra.tsx']} (globalThis.bundles ??= []).push(new WeakRef(Extra));`;
+    const { url, edit } = await startDev(bundler, { 'src/Extra.tsx': tracked });
     const heaps = [];
     for (let index = 1; index <= edits; index++) {
       edit('App.tsx', /title = '.*'/, `title = 'edit ${index}.'`);
       await until(async () => (await getText(url)).includes(`edit ${index}.`));
-      if (index % (edits / 8) === 0) heaps.push(Math.round(Number(await getText(`${url}/heap`)) / 2 ** 20));
+      if (index % (edits / 8) === 0)
+        heaps.push(Math.round((await (await fetch(`${url}/heap`)).json()).bytes / 2 ** 20));
     }
     if (process.env.EDITS) console.log(bundler, 'MiB:', heaps.join(' '));
-    // One bundle that is kept takes over 2 MiB.
-    expect((Math.min(...heaps.slice(-2)) - Math.max(...heaps.slice(1, 3))) / (edits / 2)).toBeLessThan(0.5);
+    // The heap moves in steps of tens of MiB as V8 drops old code, so the bundles themselves are counted.
+    const { bundles, alive } = await (await fetch(`${url}/heap`)).json();
+    expect(bundles).toBeGreaterThan(edits);
+    expect(alive).toBeLessThan(5);
   });
 
   test('refuses a production config', () => {

@@ -184,7 +184,10 @@ describe.each(BUNDLERS)('%s', (bundler) => {
         const privateFile = new URL('./private.png', import.meta.url);
         export default () => <><img src={logo} /><a href={font} /><Picture /><p>{readFileSync(privateFile, 'utf8').length}</p></>;`,
       'src/Picture.jsx': `'use client'; import url from './picture.png'; export const Picture = () => <img src={url} />;`,
-      'src/logo.png': 'LOGO', 'src/a font.woff2': 'FONT', 'src/picture.png': 'PICTURE', 'src/private.png': 'PRIVATE',
+      'src/logo.png': 'LOGO',
+      'src/a font.woff2': 'FONT',
+      'src/picture.png': 'PICTURE',
+      'src/private.png': 'PRIVATE',
     });
     const built = await build(bundler, root, {
       both: (config) => config.module.rules.push({ test: /\.(png|woff2)$/, type: 'asset/resource' }),

@@ -31,6 +31,13 @@ const server = createServer((req, res) => {
   if (req.url !== '/heap') return middleware(req, res);
   globalThis.gc();
   const { heapUsed, external } = process.memoryUsage();
-  res.end(String(heapUsed + external));
+  const { bundles = [] } = globalThis;
+  res.end(
+    JSON.stringify({
+      bytes: heapUsed + external,
+      bundles: bundles.length,
+      alive: bundles.filter((bundle) => bundle.deref()).length,
+    }),
+  );
 });
 server.listen(0, '127.0.0.1', () => console.log(`http://127.0.0.1:${server.address().port}`));

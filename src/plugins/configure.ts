@@ -79,8 +79,7 @@ export function alignClassNames({ options }: Compiler): void {
     { localIdentName?: unknown } | undefined
   >;
   const localIdentName = options.mode === 'development' ? '[name]__[local]--[hash:6]' : '[local]-[hash:8]';
-  for (const type of ['css/auto', 'css/module'])
-    generator[type] = { localIdentName, ...generator[type] };
+  for (const type of ['css/auto', 'css/module']) generator[type] = { localIdentName, ...generator[type] };
 }
 
 export interface SharedSettings {

@@ -67,11 +67,7 @@ async function includeUnreached(
     await include(serverModules.map((path) => rootRequest(context, resolve(context, path))));
   if (ssr) return;
   const stubs = [...compilation.modules].filter(({ layer }) => layer !== RSC_LAYER).map(factsOf);
-  await include(
-    stubs
-      .flatMap((facts) => (facts?.serverModule && facts.twin) || [])
-      .sort(),
-  );
+  await include(stubs.flatMap((facts) => (facts?.serverModule && facts.twin) || []).sort());
 }
 
 /** Finds every client and server reference in the server compilation, fills the maps and emits the server manifest. */

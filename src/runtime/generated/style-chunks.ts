@@ -8,8 +8,8 @@ for (const kind of ['css', 'miniCss']) {
     enumerable: true,
     get: () => loadOthers,
     set(next) {
- load = next;
- },
+      load = next;
+    },
   });
 }
 

@@ -1,7 +1,9 @@
 const INSTALLED = Symbol.for('flightpack.rejections');
 
 function onRejection(reason: unknown): void {
-  const isReported = /^([0-9a-f]{16}|FLIGHTPACK_.*|)$/.test((reason as { digest?: string } | null)?.digest ?? '-');
+  const isReported = /^([0-9a-f]{16}|FLIGHTPACK_.*|)$/.test(
+    (reason as { digest?: string } | null)?.digest ?? '-',
+  );
   if (!isReported && globalThis.process.listenerCount('unhandledRejection') === 1) throw reason;
 }
 
