@@ -90,17 +90,74 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     edit('Extra.tsx', /^/, `'use client';`);
     await see(page, 'p', 'in the browser');
     writeFiles(root, { 'src/more.ts': `'use server'; export const more = async () => 'more';` });
-    edit('Counter.tsx', `{ ask } from './actions'`, `{ more as ask } from './more'`);
-    await until(async () => (await callAction(url, 'src/more.ts#more')).ok);
+    edit('Counter.tsx', /ask \} from '.\/actions'(.*)client one/s, `more as ask } from './more'$1client two`);
+    await see(page, '#count', 'client two 1');
     expect((await callAction(url, 'src/actions.ts#ask')).status).toBe(404);
-    await until(async () => (await page.click('#ask'), (await page.textContent('#ask')) === 'more'));
+    await page.click('#ask');
+    await see(page, '#ask', 'more');
     await page.expectStateKept();
     edit('Extra.tsx', /$/, ' export function Second() { return <h2>second</h2>; }');
     edit('App.tsx', /Extra \}(.*)<Extra \/>/s, 'Extra, Second }$1<Extra /><Second />');
     await see(page, 'h2', 'second');
+    await page.expectStateKept();
     edit('Extra.tsx', `'use client';`, '');
     await see(page, 'p', 'on the server');
     expect(await getText(`${url}/react-client-manifest.json`)).not.toContain('Extra');
+    await page.expectStateKept();
+    expect(page.problems).toEqual([]);
+  });
+
+  test('a client file keeps the page when its exports change, or are not all components', async () => {
+    const { url, edit } = await startDev(bundler, {
+      'src/Extra.tsx': `import { Label } from './Label'; import { Provider } from './theme'; export const Extra = () => <Provider><Label /></Provider>;`,
+      'src/theme.tsx': `'use client'; import { createContext, use } from 'react'; const Theme = createContext('none');
+        export const useTheme = () => use(Theme); export const Provider = ({ children }) => <Theme value="light">{children}</Theme>;`,
+      'src/Label.tsx': `'use client'; import { useTheme } from './theme'; export const Label = () => <p>{useTheme()}</p>;`,
+    });
+    const page = await openWithState(url);
+    edit('Counter.tsx', /client one(.*)/s, 'client two$1 export const Other = () => null;');
+    await see(page, '#count', 'client two 1');
+    for (const [from, to] of [
+      ['light', 'dark'],
+      ['dark', 'dim'],
+    ]) {
+      edit('theme.tsx', from, to);
+      await see(page, 'p', to);
+    }
+    await page.expectStateKept();
+    expect(page.problems).toEqual([]);
+  });
+
+  test('an edit to a context that a server component provides shows, even if the old tree fails on it', async () => {
+    const { url, edit } = await startDev(bundler, {
+      'src/Extra.tsx': `import { Label } from './Label'; import { Theme } from './theme'; export const Extra = () => <Theme value={{ name: 'light' }}><Label /></Theme>;`,
+      'src/theme.tsx': `'use client'; import { createContext } from 'react'; export const Theme = createContext(null); export const mark = 'one';`,
+      'src/Label.tsx': `'use client'; import { use } from 'react'; import { mark, Theme } from './theme'; export const Label = () => <p>{use(Theme).name} {mark}</p>;`,
+    });
+    const page = await open(url);
+    edit('theme.tsx', 'one', 'two');
+    await see(page, 'p', 'light two');
+  });
+
+  test('without Fast Refresh, an edited component starts over and the rest of the page stays', async () => {
+    const { url, edit } = await startDev(bundler, {}, { env: { NO_REFRESH: '1' } });
+    const page = await openWithState(url);
+    edit('Counter.tsx', 'client one', 'client two');
+    await see(page, '#count', 'client two 0');
+    expect(await page.inputValue('input')).toBe('typed');
+  });
+
+  test('a hydration mismatch does not turn edits into reloads', async () => {
+    const { url, edit } = await startDev(bundler, {
+      'src/Extra.tsx': `'use client'; ${FILES['src/Extra.tsx']}`,
+    });
+    const page = await open(url);
+    await overlayWith(page, 'Hydration failed');
+    await page.keyboard.press('Escape');
+    await page.fill('input', 'typed');
+    edit('App.tsx', 'server one', 'server two');
+    await see(page, 'h1', 'server two');
+    expect(await page.inputValue('input')).toBe('typed');
   });
 
   test('build and render errors show in the browser and the terminal, mapped to the source, and go when fixed', async () => {

@@ -18,6 +18,7 @@ const configs = plainConfigs(bundler, root, {
     if (bundler === 'rspack') config.lazyCompilation = { imports: true, entries: false };
   },
   client(config) {
+    if (process.env.NO_REFRESH) return;
     config.module.rules[0].use = swcLoader(bundler, { development: true, refresh: true });
     config.plugins.push(
       bundler === 'rspack' ? new ReactRefreshRspackPlugin() : new WebpackRefresh({ overlay: false }),

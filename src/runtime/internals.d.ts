@@ -2,6 +2,7 @@
 declare const __webpack_modules__: Record<string, (module: { exports: unknown }) => void>;
 declare const __webpack_require__: {
   (id: string | number): Record<string, unknown> | Promise<Record<string, unknown>>;
+  c: Record<string, HotModule>;
   /** What loads each kind of file of a chunk. */
   f: Record<string, ((chunkId: string | number, promises: Promise<unknown>[]) => void) | undefined>;
 };
@@ -9,9 +10,18 @@ declare const __webpack_chunk_load__: (id: string | number) => Promise<unknown>;
 declare const __webpack_runtime_id__: string | number;
 declare const __webpack_hash__: string;
 declare let __webpack_nonce__: string | undefined;
-declare const __webpack_module__: {
-  hot?: { status(): string; check(apply: boolean): Promise<unknown[] | null> };
-};
+declare const __webpack_module__: HotModule;
+
+/** A module in a build with hot updates. */
+interface HotModule {
+  exports: unknown;
+  children: (string | number)[];
+  hot: {
+    check(apply: false): Promise<unknown[] | null>;
+    apply(): Promise<unknown>;
+    accept(id: string | number, onUpdate: () => unknown): void;
+  };
+}
 
 declare module 'react-server-dom-webpack/server' {
   interface RenderOptions {

@@ -1,5 +1,6 @@
 // The dev middleware adds this to every client entry.
 import { EVENTS_PATH, REPORT_PATH, type BuildMessage, type DevMessage } from './dev-protocol.js';
+import { applyHotUpdate } from './hot-update.js';
 import { refresh } from './router.js';
 import { tab } from './transport.js';
 
@@ -55,21 +56,19 @@ async function applyBuild({ errors, buildId, hash, sheets }: BuildMessage): Prom
   if (isNew && tab.hasFailed) return location.reload();
   tab.buildId = buildId;
   const [links, hasNewCode] = [linksNow(), hash !== __webpack_hash__];
+  let wasRerun = false;
   while (hash !== __webpack_hash__) {
     const from = __webpack_hash__;
+    await applyHotUpdate(() => (wasRerun = true));
     // No update leads on from here. Either a later message is about to bring one, or the chain is broken.
-    if (!(await __webpack_module__.hot!.check(true)) || from === __webpack_hash__)
-      return queued > 1 ? undefined : location.reload();
+    if (from === __webpack_hash__) return queued > 1 ? undefined : location.reload();
   }
   updateSheets(sheets!, links);
   // Fast Refresh runs on a 30 ms timer. A tree that came before it would mount the edited components anew.
   if (hasNewCode) await new Promise((resolve) => setTimeout(resolve, 50));
-  if (
-    isNew &&
-    !(hasNewCode && tab.hasFailed) &&
-    dispatchEvent(new Event('flightpack:update', { cancelable: true }))
-  )
-    await refresh();
+  // The old tree can hold what new code does not fit, such as a context from before its module ran again.
+  if (tab.hasFailed) return wasRerun ? location.reload() : undefined;
+  if (isNew && dispatchEvent(new Event('flightpack:update', { cancelable: true }))) await refresh();
 }
 
 let queue = Promise.resolve();

@@ -28,8 +28,15 @@ function followingRedirects<Info>(handler: (error: unknown, info: Info) => void)
     const digest = String((error as { digest?: unknown } | null)?.digest);
     if (digest.startsWith(REDIRECT_DIGEST)) location.replace(digest.slice(REDIRECT_DIGEST.length));
     else handler(error, info);
-    tab.hasFailed = true;
   };
+}
+
+/** For errors that leave a fallback or an empty page behind. */
+function asFailure<Info>(handler: (error: unknown, info: Info) => void): typeof handler {
+  return followingRedirects((error, info) => {
+    tab.hasFailed = true;
+    handler(error, info);
+  });
 }
 
 /** Makes the page that `renderRequest` sent interactive. */
@@ -51,9 +58,9 @@ export async function hydrate({
   startTransition(() => {
     root = hydrateRoot(document, createElement(Page, { root: payload.root }), {
       formState: payload.formState,
-      onCaughtError: followingRedirects(onCaughtError ?? ((error) => console.error(error))),
+      onCaughtError: asFailure(onCaughtError ?? ((error) => console.error(error))),
       onRecoverableError: followingRedirects(onRecoverableError ?? report),
-      onUncaughtError: followingRedirects((error, info) => {
+      onUncaughtError: asFailure((error, info) => {
         (onUncaughtError ?? report)(error, info);
         // React has emptied the document. A full load shows the server's error page instead.
         if (hasNavigated && !tab.isHot) location.reload();

@@ -1,0 +1,25 @@
+import { createFromReadableStream } from 'react-server-dom-webpack/client.browser';
+
+/**
+ * React's Flight client requires each client module by id, so the bundler takes it for their importer. An update that
+ * Fast Refresh passes on, such as one that adds an export, would climb through it to the entry and fail there.
+ */
+function acceptClientModules(onRerun: () => void): void {
+  const isFlight = ({ exports }: HotModule): boolean =>
+    Object.getOwnPropertyDescriptor(Object(exports), 'createFromReadableStream')?.value ===
+    createFromReadableStream;
+  for (const flight of Object.values(__webpack_require__.c).filter(isFlight)) {
+    for (const id of flight.children) {
+      const rerun = (): unknown => (onRerun(), __webpack_require__(id));
+      // Running it makes this module an importer too.
+      for (const importer of [flight, __webpack_module__]) importer.hot.accept(id, rerun);
+    }
+  }
+}
+
+/** Applies the next hot update, if there is one. `onRerun` is called when Fast Refresh alone did not take it. */
+export async function applyHotUpdate(onRerun: () => void): Promise<void> {
+  if (!(await __webpack_module__.hot.check(false))) return;
+  acceptClientModules(onRerun);
+  await __webpack_module__.hot.apply();
+}
