@@ -9,6 +9,7 @@ import type {
   ModuleGraphConnection,
 } from 'webpack';
 import type { Facts } from '../transforms/types.js';
+import { EAGER, lazyImport } from './lazy-import.js';
 
 export type ChunkGroup = Compilation['chunkGroups'][number];
 export type Loader<Options = object> = LoaderContext<Options>;
@@ -18,14 +19,20 @@ export const asCompiler = (compiler: object): Compiler => compiler as Compiler;
 
 export const isRspack = (compiler: Compiler): boolean => 'rspackVersion' in compiler.webpack;
 
+export interface ClientSource {
+  resource: string;
+  /** A module that has to run first. */
+  via?: string | undefined;
+}
+
 /** The facts of a transform, and what the loader adds about the module's place in the graph. */
 export interface ModuleFacts extends Facts {
   /** The resource of the generated module that this one refers to. */
   twin?: string;
   /** The file that the server functions belong to. */
   owner?: string;
-  /** For a proxy: the client module that provides its exports, and one that has to run before it. */
-  client?: { resource: string; via?: string | undefined };
+  /** For a proxy: where its exports come from. */
+  client?: ClientSource;
 }
 
 /** Both bundlers' caches keep `buildInfo`, and a cached module runs no loader. */
@@ -46,10 +53,8 @@ export function declareSideEffects(loader: Loader, hasSideEffects: boolean): voi
  * Code that has a module built without using any of its exports. Rspack skips one whose package claims to have no
  * side effects, before its loader can say otherwise.
  */
-export const forceBuild = (compiler: Compiler, quotedRequest: string): string =>
-  isRspack(compiler)
-    ? `\n;() => import(/* webpackMode: "eager", webpackExports: [] */ ${quotedRequest});`
-    : '';
+export const forceBuild = (compiler: Compiler, request: string): string =>
+  isRspack(compiler) ? `\n;${lazyImport(request, `${EAGER}, webpackExports: []`)}` : '';
 
 /** Each bundler has its own escape for a `#` in a file name. */
 export const unescaped = (resource: string): string =>

@@ -2,7 +2,8 @@
 // loader and no file, and which holds all its inputs, so that no cache can have a stale one.
 import type { Compiler } from 'webpack';
 import { exportSpelling, quote } from '../transforms/ast.js';
-import { forceBuild } from './compat.js';
+import { forceBuild, type ClientSource } from './compat.js';
+import { EAGER, lazyImport } from './lazy-import.js';
 import { rootRequest, runtimeAlias } from './paths.js';
 
 /** Rules go by these to choose a twin's layer. */
@@ -25,12 +26,6 @@ export const twinRequest = (twin: string): string => `!!${twin}`;
 
 /** A module that reads its own id is never concatenated with others, so the id is there for the manifest. */
 export const KEEP_APART = 'module.id;';
-
-export interface ClientSource {
-  resource: string;
-  /** A module that has to run first. */
-  via?: string | undefined;
-}
 
 /** Passes on every export of a client module. CommonJS covers the default, and those of a CommonJS module. */
 export function clientTwin(
@@ -58,9 +53,9 @@ export function serverTwin(
   resource: string,
   functions: [name: string, id: string][],
 ): string {
-  const real = quote(rootRequest(server.context, resource));
+  const real = rootRequest(server.context, resource);
   return dataUri('rsc', [
-    `import ${real};${forceBuild(server, real)}`,
+    `import ${quote(real)};${forceBuild(server, real)}`,
     `import { registered } from ${quote(runtimeAlias('rsc'))};`,
     ...functions.map(
       ([name, id], index) =>
@@ -72,8 +67,5 @@ export function serverTwin(
 
 /** Uses every export of each request, from the SSR layer. Inside a data URI, Rspack takes no loader prefix. */
 export function includeTwin(requests: string[]): string {
-  return dataUri('ssr', [
-    ...requests.map((request) => `() => import(/* webpackMode: "eager" */ ${quote(request)});`),
-    KEEP_APART,
-  ]);
+  return dataUri('ssr', [...requests.map((request) => lazyImport(request, EAGER)), KEEP_APART]);
 }

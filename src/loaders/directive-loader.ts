@@ -10,13 +10,13 @@ import {
   type ModuleFacts,
 } from '../bundler/compat.js';
 import { RSC_LAYER } from '../bundler/layers.js';
+import { EAGER, lazyImport } from '../bundler/lazy-import.js';
 import { linkOf, type Link } from '../bundler/link.js';
 import { markStar, readStarMarker, unmarked } from '../bundler/star-marker.js';
 import { relativeRequest, runtimeAlias } from '../bundler/paths.js';
 import { clientTwin, serverTwin, twinRequest } from '../bundler/twins.js';
 import { rootRelative } from '../manifests/ids.js';
 import { twinExports } from '../manifests/server-build.js';
-import { quote } from '../transforms/ast.js';
 import { analyze } from '../transforms/compile.js';
 import type { StarExport } from '../transforms/exports.js';
 import type { Environment, SourceMap } from '../transforms/types.js';
@@ -113,7 +113,7 @@ async function compile(
       exported.name === undefined && !exported.standsAlone ? rootRelative(root, provider) : undefined;
     const first = rootRelative(root, exported.standsAlone ? target : owner);
     const marked = request(markStar(target, { directive: boundary!, owner: first, mergedInto }));
-    if (boundary === 'server' && environment === 'rsc') suffix += forceBuild(link.server, quote(marked));
+    if (boundary === 'server' && environment === 'rsc') suffix += forceBuild(link.server, marked);
     return marked;
   });
   if (!compiled) return undefined;
@@ -136,8 +136,8 @@ async function compile(
 
   if (facts.twin) {
     // Never called: it makes the bundler build the twin, into the same chunks unless there is no SSR.
-    const mode = facts.client && !link.ssr ? 'weak' : 'eager';
-    suffix += `\n;() => import(/* webpackMode: "${mode}" */ ${quote(twinRequest(facts.twin))});`;
+    const mode = facts.client && !link.ssr ? 'webpackMode: "weak"' : EAGER;
+    suffix += `\n;${lazyImport(twinRequest(facts.twin), mode)}`;
   }
   return { ...compiled, code: compiled.code + suffix };
 }

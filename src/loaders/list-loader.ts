@@ -2,9 +2,12 @@
 import { declareSideEffects, type Loader } from '../bundler/compat.js';
 import { linkOf } from '../bundler/link.js';
 
-export default function listLoader(this: Loader<{ name: string }>): string {
-  this.cacheable(false);
+export default function listLoader(this: Loader<{ name: string; version: string }>): string {
+  const { name, version } = this.getOptions();
+  const source = linkOf(this._compiler!.root)?.lists?.[name + version];
+  // A version that is on its way out of the graph may come back.
+  this.cacheable(Boolean(version) && source !== undefined);
   // Imports that are never called look like nothing to keep.
   declareSideEffects(this, true);
-  return linkOf(this._compiler!.root)?.lists?.[this.getOptions().name] ?? '';
+  return source ?? '';
 }

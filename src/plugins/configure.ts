@@ -1,4 +1,5 @@
 // Settings that both plugins add once the bundler has filled in its defaults. The user's objects are never changed.
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { Compiler, RuleSetRule, RuleSetUseFunction, RuleSetUseItem } from 'webpack';
@@ -13,19 +14,16 @@ type Resolve = Compiler['options']['resolve'];
 type UseItem = Exclude<RuleSetUseItem, string | RuleSetUseFunction>;
 export type Rules = Compiler['options']['module']['rules'];
 
+/** A name that ends in `$` matches only itself, not what lies under it. */
 function addAliases(resolve: Resolve, aliases: Record<string, string>): void {
-  const entries = Object.entries(aliases);
+  const asList = Object.entries(aliases).map(([name, alias]) => ({
+    name: name.replace(/\$$/, ''),
+    alias,
+    onlyModule: name.endsWith('$'),
+  }));
   resolve.alias = Array.isArray(resolve.alias)
-    ? [
-        ...entries.map(([name, alias]) => ({ name, alias, onlyModule: name !== ROOT_ALIAS })),
-        ...resolve.alias,
-      ]
-    : {
-        ...Object.fromEntries(
-          entries.map(([name, alias]) => [name === ROOT_ALIAS ? name : `${name}$`, alias]),
-        ),
-        ...resolve.alias,
-      };
+    ? [...asList, ...resolve.alias]
+    : { ...aliases, ...resolve.alias };
 }
 
 export function mapRules(rules: Rules, change: (rule: RuleSetRule) => RuleSetRule): RuleSetRule[] {
@@ -56,13 +54,19 @@ export const appending = (name: string, code: string): RuleSetRule => ({
 });
 
 /** The app's `node_modules` folders, then flightpack's own. */
-export function moduleFolders({ context }: Compiler): string[] {
+function moduleFolders({ context }: Compiler): string[] {
   const above = (folder: string): string[] =>
     createRequire(join(folder, 'index.js'))
       .resolve.paths('react')
       ?.filter((path) => path.endsWith('node_modules')) ?? [];
   return [...new Set([...above(context), ...above(__dirname)])];
 }
+
+/** The folder of the copy that the render helper gets. */
+export const findPackage = (compiler: Compiler, name: string): string | undefined =>
+  moduleFolders(compiler)
+    .map((modules) => join(modules, name))
+    .find((folder) => existsSync(join(folder, 'package.json')));
 
 /** Where the server tells the browser to find assets. A relative path would break on every nested route. */
 export function publicPathOf(client: Compiler): string | undefined {
@@ -99,12 +103,12 @@ export function configureCompiler(
   const { module, resolve, resolveLoader } = compiler.options;
   // With empty modules in their place, the two need no install, and a wrong import is reported with its chain.
   addAliases(resolve, {
-    ...aliases,
+    ...Object.fromEntries(Object.entries(aliases).map(([name, file]) => [`${name}$`, file])),
     [ROOT_ALIAS]: root,
-    'server-only': runtimeFile('markers/server-only'),
-    'client-only': runtimeFile('markers/client-only'),
+    'server-only$': runtimeFile('markers/server-only'),
+    'client-only$': runtimeFile('markers/client-only'),
   });
-  addAliases(resolveLoader, { [LIST_LOADER]: loaderFile('list') });
+  addAliases(resolveLoader, { [`${LIST_LOADER}$`]: loaderFile('list') });
 
   const filtered = (item: UseItem): UseItem => {
     if (item.loader !== loaderFile('directive')) return item;

@@ -24,6 +24,14 @@ export class Graph {
   readonly facts = new Map<Module, ModuleFacts>();
   readonly chunks = memoize((module: Module): Chunk[] => chunksOf(this.compilation, module));
   readonly incoming = memoize((module: Module): Edge[] => incomingEdges(this.compilation, module));
+  readonly #origins = memoize((module: Module): (Module | null)[] => [
+    ...new Set(
+      Array.from(
+        this.compilation.moduleGraph.getIncomingConnections(module),
+        ({ originModule }) => originModule ?? null,
+      ),
+    ),
+  ]);
   #runtimes?: string[];
 
   constructor(readonly compilation: Compilation) {
@@ -39,11 +47,11 @@ export class Graph {
   }
 
   importers(module: Module): Module[] {
-    return [...new Set(this.incoming(module).flatMap(({ from }) => from ?? []))];
+    return this.#origins(module).filter((origin) => origin !== null);
   }
 
   isEntry(module: Module): boolean {
-    return this.incoming(module).some(({ from }) => !from);
+    return this.#origins(module).includes(null);
   }
 
   find(test: (resource: string) => boolean): Module[] {

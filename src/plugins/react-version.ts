@@ -1,5 +1,7 @@
-import { readFileSync, existsSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Compiler } from 'webpack';
+import { findPackage } from './configure.js';
 
 const PACKAGES = ['react', 'react-dom', 'react-server-dom-webpack'];
 const UPGRADE = `npm install ${PACKAGES.map((name) => `${name}@latest`).join(' ')}`;
@@ -16,12 +18,12 @@ function isPatched(version: string): boolean {
   return minor > 3 || (minor === 3 && patch >= 1) || (minor === 2 && patch >= 9);
 }
 
-/** Checks the copies that the app resolves. `folders` are the `node_modules` folders to look in, nearest first. */
-export function checkReactVersions(folders: string[]): Problem[] {
+/** Checks the copies that the app resolves. */
+export function checkReactVersions(compiler: Compiler): Problem[] {
   return PACKAGES.flatMap((name): Problem[] => {
-    const manifest = folders.map((folder) => join(folder, name, 'package.json')).find(existsSync);
-    if (!manifest) return [{ severity: 'errors', message: `${name} is not installed. Run: ${UPGRADE}` }];
-    const { version } = JSON.parse(readFileSync(manifest, 'utf8')) as { version: string };
+    const folder = findPackage(compiler, name);
+    if (!folder) return [{ severity: 'errors', message: `${name} is not installed. Run: ${UPGRADE}` }];
+    const { version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as { version: string };
     if (/-(canary|experimental)-/.test(version)) {
       return [
         {

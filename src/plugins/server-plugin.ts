@@ -12,7 +12,7 @@ import type { ServerBuild } from '../manifests/server-build.js';
 import type { ClientReferencesMap, ServerReferencesMap } from '../manifests/types.js';
 import { checkOptions, sharedMap } from '../options.js';
 import { emitText, outputHash } from './assets.js';
-import { alignClassNames, moduleFolders } from './configure.js';
+import { alignClassNames } from './configure.js';
 import { Graph } from './graph.js';
 import { checkImports } from './import-guards.js';
 import { secretRule, SERVER_OPTIONS } from './option-rules.js';
@@ -143,7 +143,7 @@ export class WebpackRscServerPlugin {
     // Chunks and used exports are final here, and modules are not yet concatenated.
     hooks.optimizeTree.tap(NAME, () => {
       const graph = new Graph(compilation);
-      for (const { message, severity } of checkReactVersions(moduleFolders(compiler)))
+      for (const { message, severity } of checkReactVersions(compiler))
         report(compilation, message, severity);
       for (const message of [
         ...checkServerWiring(link),

@@ -1,7 +1,6 @@
 import type { Compilation, Module } from 'webpack';
 import { report } from '../../bundler/compat.js';
 import type { Link } from '../../bundler/link.js';
-import { loaderFile } from '../../bundler/paths.js';
 import {
   buildByRuntime,
   buildClientManifest,
@@ -16,15 +15,18 @@ import { publicPathOf } from '../configure.js';
 import { Graph } from '../graph.js';
 import { checkImports } from '../import-guards.js';
 import { ClientStyles } from './client-styles.js';
-import { buildLists, listedModules, UNLOADED_CHUNKS, type Lists } from './lists.js';
+import { buildLists, isList, listedModules, UNLOADED_CHUNKS, type Lists } from './lists.js';
 import { pruneRuntime } from './prune-runtime.js';
 import { defaultEntry, entryAssets, locateParts } from './read-client-graph.js';
 import { checkServerModules } from './wiring.js';
+
+type ModuleLookup = (item: string) => Module | undefined;
 
 /** The steps of one client compilation, in the order in which they run, for one server build. */
 export class ClientCompilation {
   readonly #lists: Lists;
   #listModules: Module[] = [];
+  #moduleOf: ModuleLookup = () => undefined;
   styles: ClientStyles | undefined;
 
   constructor(
@@ -41,7 +43,7 @@ export class ClientCompilation {
     link.lists = this.#lists.sources;
   }
 
-  #moduleLookup(lists: Module[]): (item: string) => Module | undefined {
+  #moduleLookup(lists: Module[]): ModuleLookup {
     const modules = listedModules(this.compilation, lists);
     return (item) => modules.get(this.#lists.requests.get(item));
   }
@@ -51,9 +53,7 @@ export class ClientCompilation {
     const graph = new Graph(this.compilation);
     const root = this.link.server.context;
     const generated = graph.find((resource) => !resource);
-    const listNamed = (name: string): Module[] =>
-      generated.filter((module) => module.identifier().includes(`${loaderFile('list')}?name=${name}!`));
-    this.#listModules = [...listNamed('root'), ...listNamed('lazy')];
+    this.#listModules = generated.filter((module) => isList(module, 'root') || isList(module, 'parts'));
     const problems = [...checkImports(graph, 'client'), ...checkServerModules(graph, this.build, root)];
     if (this.#listModules.length === 0 && this.#lists.requests.size > 0) {
       // An entry that failed to compile imports nothing, and has an error of its own.
@@ -63,11 +63,11 @@ export class ClientCompilation {
         "no client entry imports React's Flight client, so nothing could load the client components and styles. Add `import { hydrate } from 'flightpack/browser'; hydrate();` to the entry.",
       ];
     }
-    this.styles = new ClientStyles(
-      graph,
-      this.build,
-      this.#moduleLookup([...this.#listModules, ...listNamed('styles')]),
-    );
+    this.#moduleOf = this.#moduleLookup([
+      ...this.#listModules,
+      ...generated.filter((module) => isList(module, 'styles')),
+    ]);
+    this.styles = new ClientStyles(graph, this.build, this.#moduleOf);
     for (const sheet of new Set(this.styles.unextracted)) {
       report(
         this.compilation,
@@ -98,13 +98,15 @@ export class ClientCompilation {
   /** Once file names are final. */
   manifests(): RuntimeManifests {
     const { compilation, build } = this;
-    const { output } = compilation.compiler.options;
+    const { output, optimization } = compilation.compiler.options;
     const publicPath = compilation.getPath(publicPathOf(compilation.compiler) ?? output.publicPath!, {
       hash: compilation.hash!,
     });
     const urlOf = (file: string): string => publicPath + file;
     const crossOrigin = output.crossOriginLoading || undefined;
-    const locations = locateParts(compilation, build.parts, this.#moduleLookup(this.#listModules));
+    // Concatenation puts new modules in the place of those that the lists imported.
+    const moduleOf = optimization.concatenateModules ? this.#moduleLookup(this.#listModules) : this.#moduleOf;
+    const locations = locateParts(compilation, build.parts, moduleOf);
     return {
       buildId: digest(build.hash + outputHash(compilation), 16),
       client: buildClientManifest(locations),

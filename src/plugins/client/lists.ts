@@ -1,29 +1,32 @@
 import { isAbsolute } from 'node:path';
 import type { Compilation, Module } from 'webpack';
 import { requestOf } from '../../bundler/compat.js';
+import { EAGER, lazyImport } from '../../bundler/lazy-import.js';
 import { partTwin, twinRequest } from '../../bundler/twins.js';
-import { LIST_LOADER, relativeRequest, runtimeAlias } from '../../bundler/paths.js';
+import { LIST_LOADER, loaderFile, relativeRequest, runtimeAlias } from '../../bundler/paths.js';
 import { CHUNK_PREFIX } from '../../manifests/client-chunks.js';
+import { digest } from '../../manifests/ids.js';
 import type { ClientPart, ServerBuild } from '../../manifests/server-build.js';
 import { quote } from '../../transforms/ast.js';
 
 /** Neither is ever loaded. The first keeps the list of imports out of the entry. */
 export const UNLOADED_CHUNKS = [`${CHUNK_PREFIX}list`, `${CHUNK_PREFIX}styles`] as const;
 
-export const listRequest = (name: 'root' | 'lazy' | 'styles' | 'entry'): string =>
-  `!!${LIST_LOADER}?name=${name}!`;
+type ListName = 'root' | 'lazy' | 'parts' | 'styles' | 'entry';
+
+/** A list whose request names a version can be cached. */
+export const listRequest = (name: ListName, version = ''): string =>
+  `!!${LIST_LOADER}?name=${name}&version=${version}!`;
+
+export const isList = (module: Module, name: ListName): boolean =>
+  module.identifier().includes(`${loaderFile('list')}?name=${name}&`);
 
 export interface Lists {
+  /** By name and version. */
   sources: Record<string, string>;
   /** The request that each client part's key, and each server stylesheet, is imported by. */
   requests: Map<string, string>;
 }
-
-const lazyImport = (request: string, comment: string): string =>
-  `() => import(/* ${comment} */ ${quote(request)});`;
-
-/** Nearly every component needs it, and it is too small to be worth a request. */
-const JSX_RUNTIME = lazyImport('react/jsx-runtime', 'webpackMode: "eager"');
 
 /** Never-called imports of everything that the server can send to the browser. */
 export function buildLists(build: ServerBuild, context: string, root: string, development: boolean): Lists {
@@ -37,9 +40,7 @@ export function buildLists(build: ServerBuild, context: string, root: string, de
         ? twinRequest(partTwin(root, { resource, via }, names))
         : relativeRequest(context, resource);
     requests.set(key, request);
-    const place = chunkName
-      ? `webpackChunkName: ${quote(chunkName)}, webpackMode: "lazy"`
-      : 'webpackMode: "eager"';
+    const place = chunkName ? `webpackChunkName: ${quote(chunkName)}, webpackMode: "lazy"` : EAGER;
     // Naming the exports lets the bundler drop the others, and keeps these from being mangled.
     return lazyImport(
       request,
@@ -59,19 +60,28 @@ export function buildLists(build: ServerBuild, context: string, root: string, de
   const sheets = new Set(
     build.styles.sequences.flatMap(({ items }) => items.filter((item) => owned.has(item))),
   );
-  const lazy = [
-    ...build.parts.filter(({ chunkName }) => chunkName).map(importPart),
-    lazyImport(listRequest('styles'), `webpackChunkName: ${quote(UNLOADED_CHUNKS[1])}`),
-  ];
-  const eager = build.parts.filter(({ chunkName }) => !chunkName).map(importPart);
+  const parts = build.parts
+    .filter(({ chunkName }) => chunkName)
+    .map(importPart)
+    .join('\n');
+  const styles = [...sheets].map(importSheet).join('\n');
+  const [partsVersion, stylesVersion] = [digest(parts, 16), digest(styles, 16)];
+  // Nearly every component needs one, and they are too small to be worth a request.
+  const jsxRuntimes = development ? ['react/jsx-runtime', 'react/jsx-dev-runtime'] : ['react/jsx-runtime'];
   const sources = {
     root: [
-      development ? `require(${quote(runtimeAlias('style-chunks'))});` : JSX_RUNTIME,
-      ...eager,
+      ...(development ? [`require(${quote(runtimeAlias('style-chunks'))});`] : []),
+      ...jsxRuntimes.map((request) => lazyImport(request, EAGER)),
+      ...build.parts.filter(({ chunkName }) => !chunkName).map(importPart),
       lazyImport(listRequest('lazy'), `webpackChunkName: ${quote(UNLOADED_CHUNKS[0])}`),
     ].join('\n'),
-    lazy: lazy.join('\n'),
-    styles: [...sheets].map(importSheet).join('\n'),
+    // The versions stand here, where no tab has loaded them, so that a new one is no hot update.
+    lazy: [
+      lazyImport(listRequest('parts', partsVersion), EAGER),
+      lazyImport(listRequest('styles', stylesVersion), `webpackChunkName: ${quote(UNLOADED_CHUNKS[1])}`),
+    ].join('\n'),
+    [`parts${partsVersion}`]: parts,
+    [`styles${stylesVersion}`]: styles,
     entry: build.clientEntries
       .map((resource) => `require(${quote(relativeRequest(context, resource))});`)
       .join('\n'),

@@ -10,9 +10,9 @@ import { STYLESHEET } from '../../transforms/prefilter.js';
 import {
   appending,
   configureCompiler,
+  findPackage,
   mapRules,
   mapUseItems,
-  moduleFolders,
   type Rules,
 } from '../configure.js';
 
@@ -40,9 +40,7 @@ function withCommonIdents(rules: Rules): Rules {
 /** `react-dom/server` also holds a second, synchronous renderer, which would add a quarter to a small server. */
 function streamingRenderer(compiler: Compiler, flavour: string): string {
   const { optimization, resolve: resolving } = compiler.options;
-  const folder = moduleFolders(compiler)
-    .map((modules) => join(modules, 'react-dom'))
-    .find(existsSync);
+  const folder = findPackage(compiler, 'react-dom');
   const file = folder && join(folder, `cjs/react-dom-server.${flavour}.${optimization.nodeEnv}.js`);
   const isAliased = JSON.stringify(resolving.alias).includes('react-dom');
   return file && existsSync(file) && !isAliased ? file : `react-dom/server.${flavour}`;
