@@ -12,22 +12,10 @@ const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 rmSync(dist, { recursive: true, force: true });
 const compile = (...args) =>
   execFileSync(process.execPath, [tsc, '--noCheck', ...args], { cwd: root, stdio: 'inherit' });
-compile();
+compile('--emitDeclarationOnly');
 compile('--project', 'tsconfig.runtime.json');
-// Node gets the runtime only to find out that it has to be bundled, so that copy can do without comments.
-compile(
-  '--project',
-  'tsconfig.runtime.json',
-  '--module',
-  'node20',
-  '--moduleResolution',
-  'node16',
-  '--outDir',
-  'dist',
-  '--declaration',
-  'false',
-  '--removeComments',
-);
+// Comments stay where users meet them: in the declarations, and in the code that joins their bundles.
+compile('--declaration', 'false', '--removeComments');
 // Bundlers skip every other runtime file that an app does not use.
 const sideEffects = ['async-storage', 'react-server', 'markers/*', 'dev-client', 'style-chunks'].map(
   (name) => `**/${name}.js`,

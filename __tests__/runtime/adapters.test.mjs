@@ -1,8 +1,9 @@
 // One behaviour suite for both adapters.
 import { once } from 'node:events';
 import { request } from 'node:http';
+import { encodeReply } from 'react-server-dom-webpack/client.edge';
 import { newPage, open, see } from '../support/browser.mjs';
-import { build } from '../support/bundle.mjs';
+import { build, BUNDLERS } from '../support/bundle.mjs';
 import { useFixtures } from '../support/project.mjs';
 import { callAction, formFields, getText, idOf, serve, until, visibleText } from '../support/serve.mjs';
 import { AWKWARD, fixtureApp, settingsFor } from './fixture-app.mjs';
@@ -24,10 +25,9 @@ async function readUntil(reader, wanted) {
   return text;
 }
 
-describe.each([
-  ['node', 'rspack'],
-  ['edge', 'webpack'],
-])('the %s adapter, built by %s', (adapter, bundler) => {
+const PAIRS = ['node', 'edge'].flatMap((adapter) => BUNDLERS.map((bundler) => [adapter, bundler]));
+
+describe.each(PAIRS)('the %s adapter, built by %s', (adapter, bundler) => {
   let built;
   let server;
   let url;
@@ -310,6 +310,31 @@ describe.each([
       ]);
       expect((await post('/', 'fail')).status).toBe(500);
     });
+
+    test.each([
+      [['user=grace; Path=/; HttpOnly', 'token=a=b'], 'theme=dark; user=grace; token=a=b'],
+      [['user=; Max-Age=0', 'theme=x; expires=Thu, 01 Jan 1970 00:00:00 GMT'], 'null'],
+      [['user=grace; Max-Age=60; Expires=Thu, 01 Jan 1970 00:00:00 GMT'], 'theme=dark; user=grace'],
+      [['user=grace; Path=/sess', 'here=1; Path=/session'], 'user=ada; theme=dark; here=1'],
+    ])(
+      'the page after an action that sets %j sees %j, as does the one after a call',
+      async (lines, expected) => {
+        const headers = { cookie: 'user=ada; theme=dark' };
+        const body = formFields(await getText(`${url}/session`), 'session');
+        const id = [...body.keys()][0].replace('$ACTION_ID_', '');
+        const data = new FormData();
+        for (const line of lines) for (const form of [body, data]) form.append('set', line);
+        expect(visibleText(await getText(`${url}/session`, { method: 'POST', headers, body }))).toContain(
+          `[${expected}]`,
+        );
+        const call = {
+          method: 'POST',
+          headers: { ...headers, 'rsc-action-id': id },
+          body: await encodeReply([data]),
+        };
+        expect(await getText(`${url}/session`, call)).toContain(`"[","${expected}","]"`);
+      },
+    );
 
     test('keep useActionState state and captures, also on another instance of the build', async () => {
       const second = await serve(built);

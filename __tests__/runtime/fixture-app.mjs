@@ -117,6 +117,7 @@ const FILES = {
     async function After({ name, children }) { await gate(name).promise; return children(); }
     const late = (children) => ({ query }) => <Boundary><Suspense fallback={<p>waiting</p>}><After name={query.gate}>{() => children(query)}</After></Suspense></Boundary>;
     const perRender = cache(() => ({}));
+    async function cookies() { 'use cache: request'; return String(getRequest().headers.get('cookie')); }
     export const pages = {
       slow: late(() => <p id="late">arrived</p>),
       'late-error': late(() => { throw new Error('HUSH late'); }),
@@ -162,6 +163,14 @@ const FILES = {
         return <>
           <Stateful action={greet} /><form id="other" action={other} /><Bound action={chained.bind(null, 'server')} />
           <form id="increment" action={increment} /><form id="login" action={login}><button /></form><form id="fail" action={fail} /><form id="teapot" action={teapot} /></>;
+      },
+      async session() {
+        async function change(data) {
+          'use server';
+          await cookies();
+          for (const line of data.getAll('set')) getResponseHeaders().append('set-cookie', line);
+        }
+        return <form id="session" action={change}><h1>[{await cookies()}]</h1></form>;
       },
       unserialisable() { const helper = () => 1; return <form action={async () => { 'use server'; helper(); }} />; },
       'bad-bind': () => <form action={increment.bind(null, () => {})} />,

@@ -8,6 +8,7 @@ import { Redirect } from '../rsc/request.js';
 import { newScope, scopes, type RequestState, type Scope } from '../rsc/scope.js';
 import { linkPageStyles, linkSheets } from '../rsc/styles.js';
 import { decodeCall, submitForm } from './actions.js';
+import { applyCookies } from './cookies.js';
 import type { Exchange, Renderers } from './exchange.js';
 import { checkOrigin, publicUrl, readBody } from './guards.js';
 import { checkRenderOptions, type RenderOptions, type Root } from './options.js';
@@ -68,6 +69,13 @@ function sendFailure(reply: Reply, renderers: Renderers, error: unknown): void {
   }
 }
 
+/** The page that follows an action shows what a new request would: after a sign-out, no user. */
+function catchUpWithAction(state: RequestState): void {
+  scopes.getStore()!.memo.clear();
+  const setCookies = state.headers?.getSetCookie() ?? [];
+  if (setCookies.length > 0) applyCookies(state.request(), setCookies);
+}
+
 async function answerCall(reply: Reply, renderers: Renderers, id: string, root: ReactNode): Promise<void> {
   requireFunction(id);
   const { run, temporaryReferences } = await decodeCall(id, await readBody(reply.exchange, reply.options));
@@ -79,6 +87,7 @@ async function answerCall(reply: Reply, renderers: Renderers, id: string, root: 
     else reply.state.status = 500;
   });
   if (reply.isDisconnected) return;
+  catchUpWithAction(reply.state);
   // A tab of another build could not load this build's components. It gets the result, and reloads.
   const isOtherBuild = (reply.exchange.header(BUILD_HEADER) ?? buildId) !== buildId;
   sendFlight(
@@ -114,7 +123,10 @@ async function answer(reply: Reply, renderers: Renderers, root: Root, scope: Sco
       406,
       `This server was built with \`ssr: false\`, so it only answers \`Accept: ${FLIGHT_TYPE}\`.`,
     );
-  if (method === 'POST') payload.formState = await submitForm(await readBody(exchange, options));
+  if (method === 'POST') {
+    payload.formState = await submitForm(await readBody(exchange, options));
+    catchUpWithAction(state);
+  }
   if (reply.isDisconnected) return;
   scope.nonce = options.nonce;
   scope.holdsStyles = reply.host?.prerender?.inlinesStyles;
