@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { Configuration, RuleSetCondition, RuleSetRule } from 'webpack';
+import type { Configuration, RuleSetRule } from 'webpack';
 import { mapEntries, RSC_CONDITIONS, RSC_LAYER, SSR_LAYER } from './bundler/layers.js';
 import {
   createWebpackRscClientLoader,
@@ -76,14 +76,19 @@ export function withRsc<Server extends object, Client extends object>(
   const { clientReferencesMap, serverReferencesMap } = maps;
   const root = server.context ?? process.cwd();
   const name = server.name ?? 'server';
-  const inSsr: RuleSetCondition = ssrModules.map((path) =>
-    typeof path === 'string' ? resolve(root, path) : path,
-  );
+  const inSsr = ssrModules.map((path) => (typeof path === 'string' ? resolve(root, path) : path));
   const inRsc: RuleSetRule = { issuerLayer: RSC_LAYER, ...(ssrModules.length > 0 && { exclude: inSsr }) };
 
   const serverRules: RuleSetRule[] = [
     ...(ssrModules.length > 0 ? [{ include: inSsr, layer: SSR_LAYER }] : []),
     { ...inRsc, resolve: RSC_CONDITIONS },
+    // Or `new URL('./logo.svg', import.meta.url)` in a client component would put a path of the server in the page.
+    {
+      issuerLayer: SSR_LAYER,
+      test: SCRIPTS,
+      exclude: [/node_modules/, ...inSsr],
+      parser: { url: 'relative' },
+    },
     {
       test: SCRIPTS,
       oneOf: [

@@ -149,7 +149,10 @@ describe.each(VARIANTS)('$bundler, $css CSS, $mode', ({ bundler, css, mode }) =>
     await page.goto(`${url}/slow`, { waitUntil: 'commit' });
     await held.requested();
     await hydrated(page);
-    expect(await page.isVisible('#late')).toBe(false);
+    // React holds a reveal back for up to 300 ms by itself, so it is given longer than that to go wrong.
+    await expect(page.waitForSelector('#late', { state: 'visible', timeout: 800 })).rejects.toThrow(
+      'Timeout',
+    );
     held.release();
     await page.waitForSelector('#late', { state: 'visible' });
     expect(await styleOf(page, '#late')).toBe(rgb(6));
@@ -192,3 +195,57 @@ test.each(BUNDLERS)(
     expect(page.problems).toEqual([]);
   },
 );
+
+describe.each(BUNDLERS)('%s', (bundler) => {
+  test('a sheet is linked however its module hands out components and class names', async () => {
+    const shapes = {
+      a: `import './a.css'; function Empty() {} export default function page() { return <p className="a" />; }`,
+      b: `import './b.css'; export { default } from './plain'; export function Other() {}`,
+      c: `import * as own from './c.module.css'; const base = own.c; export const name = base + ' x'; export function Other() {}`,
+      d: `import './d.css'; const make = (name) => () => <p className={name} />; export const D = make('d'); export const Other = () => null;`,
+      e: `import * as own from './e.module.css'; const make = () => () => <p className={own.e} />; export default make();`,
+      f: `import { memo } from 'react'; import './f.css'; const F = () => <p className="f" />; export const meta = Object.freeze({}); export default memo(F);`,
+    };
+    const pages = {
+      c: `import { name } from '../c'; export default () => <p className={name} />;`,
+      d: `import { D } from '../d'; export default () => <D />;`,
+    };
+    const names = Object.keys(shapes);
+    const root = createApp({
+      'src/App.jsx': lazyPages(names),
+      'src/plain.jsx': `export default () => <p className="b" />;`,
+      ...Object.fromEntries(
+        names.flatMap((name, index) => [
+          [`src/${name}.jsx`, shapes[name]],
+          [`src/pages/${name}.jsx`, pages[name] ?? `export { default } from '../${name}';`],
+          ...Object.entries(
+            sheet(
+              shapes[name].includes('.module') ? `${name}.module` : name,
+              `.${name} { color: ${rgb(index + 1)} }`,
+            ),
+          ),
+        ]),
+      ),
+    });
+    const { url } = await serve(await build(bundler, root, { css: 'native' }));
+    const page = await newPage({ javaScriptEnabled: false });
+    for (const [index, name] of names.entries()) {
+      // The first request also loads the module.
+      await getText(`${url}/${name}`);
+      await page.goto(`${url}/${name}`);
+      expect([name, await styleOf(page, 'p')]).toEqual([name, rgb(index + 1)]);
+      expect((await sheetsOf(page)).includes('f')).toBe(name === 'f');
+    }
+  });
+
+  test('warns of CSS Modules in configs with different contexts', async () => {
+    const root = createApp({
+      'src/App.jsx': `import * as own from './a.module.css'; export default () => <p className={own.a} />;`,
+      'src/a.module.css': '.a { top: 0 }',
+    });
+    const client = (config) => Object.assign(config, { context: `${root}/src`, entry: './client' });
+    expect((await tryBuild(bundler, root, { css: 'native', client })).warnings).toEqual([
+      expect.stringContaining('the same `context`'),
+    ]);
+  });
+});

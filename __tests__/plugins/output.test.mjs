@@ -46,6 +46,75 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     expect(tab.problems).toEqual([]);
   });
 
+  test('a "use client" barrel whose package claims side effects runs whole', async () => {
+    const root = createApp({
+      'src/App.jsx': page(['C'], 'kit'),
+      'node_modules/kit/package.json': '{ "name": "kit", "sideEffects": true }',
+      'node_modules/kit/index.js': `'use client'; export * from './theme.js'; export * from './C.js';`,
+      'node_modules/kit/theme.js': `globalThis.theme = 'dark'; export const other = 1;`,
+      'node_modules/kit/C.js': `export const C = () => String(globalThis.theme);`,
+    });
+    const tab = await open((await serve(await build(bundler, root))).url);
+    expect([await tab.textContent('main'), await tab.evaluate(() => self.theme), tab.problems]).toEqual([
+      'dark',
+      'dark',
+      [],
+    ]);
+  });
+
+  test.each([
+    { exports: { browser: './browser.js', default: './node.js' } },
+    { main: 'node.js', browser: 'browser.js' },
+  ])('a "use client" package with %j gives the browser its own file, once', async (manifest) => {
+    const code = (
+      name,
+    ) => `'use client'; import { createContext, createElement, use } from 'react'; const Context = createContext('CODE_${name}.');
+        export const Provider = ({ children }) => createElement(Context, { value: 'provided' }, children); export const useValue = () => use(Context);`;
+    const root = createApp({
+      'src/App.jsx': `import { Provider } from 'dual'; import { C } from './C'; export default () => <Provider><C /></Provider>;`,
+      'src/C.jsx': component('C', `import { useValue } from 'dual';`, 'useValue()'),
+      'node_modules/dual/package.json': JSON.stringify({ name: 'dual', ...manifest }),
+      'node_modules/dual/node.js': code('node'),
+      'node_modules/dual/browser.js': code('browser'),
+    });
+    const built = await build(bundler, root);
+    expect(codeIn(built, Object.keys(built.client))).toEqual(['browser']);
+    const tab = await open((await serve(built)).url);
+    expect([await tab.textContent('b'), tab.problems]).toEqual(['provided', []]);
+  });
+
+  test('a barrel in a folder with a decomposed name builds, and so does an image in one with a #', async () => {
+    const root = createApp({
+      'src/App.jsx': `import { C } from './e\u0301'; import logo from './c#/logo.png'; export default () => <><C /><img src={logo} /></>;`,
+      'src/e\u0301/index.js': `'use client'; export * from './C'; export * from './more';`,
+      'src/e\u0301/C.jsx': component('C'),
+      'src/e\u0301/more.js': `export * from './D'; export const other = 1;`,
+      'src/e\u0301/D.jsx': component('D'),
+      'src/c#/logo.png': 'LOGO',
+    });
+    const both = (config) => config.module.rules.push({ test: /\.png$/, type: 'asset/resource' });
+    const { url } = await serve(await build(bundler, root, { both }));
+    const html = await getText(url);
+    expect([visibleText(html), await getText(url + /<img src="(\/[^"]+)"/.exec(html)[1])]).toEqual([
+      'CODE_C.',
+      'LOGO',
+    ]);
+  });
+
+  test('a module that several routes share is found through the same one in every build', async () => {
+    const routes = range(8);
+    const root = createApp({
+      'src/App.jsx': lazyPages(routes.toReversed()),
+      'src/C.jsx': component('C'),
+      ...Object.fromEntries(routes.map((route) => [`src/pages/${route}.jsx`, page(['C'], '../C')])),
+    });
+    const server = (config) => Object.assign(config.optimization, { chunkIds: 'named', splitChunks: false });
+    expect(JSON.stringify((await build(bundler, root, { server })).ssrManifest).match(/pages_\d/g)).toEqual([
+      'pages_0',
+      'pages_0',
+    ]);
+  });
+
   test('shared code is emitted once, unused exports not at all, and every script is announced in the head', async () => {
     const root = createApp({
       'src/App.jsx': lazyPages(['a', 'b']),
@@ -183,7 +252,8 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       'src/App.jsx': `import logo from './logo.png'; import font from './a font.woff2'; import { Picture } from './Picture'; import { readFileSync } from 'node:fs';
         const privateFile = new URL('./private.png', import.meta.url);
         export default () => <><img src={logo} /><a href={font} /><Picture /><p>{readFileSync(privateFile, 'utf8').length}</p></>;`,
-      'src/Picture.jsx': `'use client'; import url from './picture.png'; export const Picture = () => <img src={url} />;`,
+      'src/Picture.jsx': `'use client'; import url from './picture.png'; export const Picture = () => <><img src={url} /><img src={new URL('./linked.png', import.meta.url).href} /></>;`,
+      'src/linked.png': 'LINKED',
       'src/logo.png': 'LOGO',
       'src/a font.woff2': 'FONT',
       'src/picture.png': 'PICTURE',
@@ -200,7 +270,12 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     const { url } = await serve(built, { publicPath: '/static' });
     const html = await getText(url);
     const urls = Array.from(html.matchAll(/<(?:img src|a href)="([^"]+)"/g), ([, path]) => path);
-    expect(await Promise.all(urls.map((path) => getText(url + path)))).toEqual(['LOGO', 'FONT', 'PICTURE']);
+    expect(await Promise.all(urls.map((path) => getText(url + path)))).toEqual([
+      'LOGO',
+      'FONT',
+      'PICTURE',
+      'LINKED',
+    ]);
     expect(visibleText(html)).toBe('7');
     expect(built.clientText).not.toContain('PRIVATE');
   });

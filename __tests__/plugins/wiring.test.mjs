@@ -10,7 +10,7 @@ import {
 import { join } from 'node:path';
 import { open, see } from '../support/browser.mjs';
 import { build, BUNDLERS, compile, plainConfigs, swcLoader, tryBuild } from '../support/bundle.mjs';
-import { createApp, useFixtures } from '../support/project.mjs';
+import { createApp, REPOSITORY, useFixtures } from '../support/project.mjs';
 import { getText, serve } from '../support/serve.mjs';
 
 useFixtures();
@@ -317,4 +317,12 @@ describe('withRsc', () => {
   ])('wrong options are refused up front (%#)', (call, message) => {
     expect(call).toThrow(message);
   });
+});
+
+test.each(BUNDLERS)('%s: an alias for react is named as the cause', async (bundler) => {
+  const server = (config) => (config.resolve.alias = { react: join(REPOSITORY, 'node_modules/react') });
+  const { errors } = await tryBuild(bundler, createApp({ 'src/App.jsx': 'export default () => null;' }), {
+    server,
+  });
+  expect(errors.join()).toContain('An alias for react');
 });

@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -34,13 +34,21 @@ export function useFixtures({ timeout = 300_000 } = {}) {
   });
 }
 
+/** A watcher never sees the file half written. */
+function writeAtOnce(path, text) {
+  const draft = join(REPOSITORY, '.scratch', `draft-${process.pid}`);
+  if (!path.startsWith(REPOSITORY) || !existsSync(path)) return writeFileSync(path, text);
+  writeFileSync(draft, text);
+  renameSync(draft, path);
+}
+
 /** A `null` text deletes the file. */
 export function writeFiles(root, files) {
   for (const [name, text] of Object.entries(files)) {
     const path = join(root, name);
     mkdirSync(dirname(path), { recursive: true });
     if (text === null) rmSync(path, { force: true });
-    else writeFileSync(path, text);
+    else writeAtOnce(path, text);
   }
 }
 

@@ -21,6 +21,21 @@ test.each([
     3,
   ],
   [
+    'a static method that a field above it reads',
+    `export function make(a) { class C { static all = [C.f]; static async f(b) { ${S} return a + b; } } return C.all[0]; }`,
+    3,
+  ],
+  [
+    'a class that is named twice',
+    `var C = class _C { static ten() { return 10; } static async f(b) { ${S} return _C.ten() + b; } }; export const make = () => C.f;`,
+    12,
+  ],
+  [
+    'a key in parentheses',
+    `export const make = (a) => ({ async [(0, 'f')](b) { ${S} return a + b; } }).f;`,
+    3,
+  ],
+  [
     'a wrapped function',
     `const same = (f) => f; export const make = (a) => same(async (b) => { ${S} return a + b; });`,
     3,

@@ -7,6 +7,7 @@ import type {
   LoaderContext,
   Module,
   ModuleGraphConnection,
+  Resolver,
 } from 'webpack';
 import type { Facts } from '../transforms/types.js';
 import { EAGER, lazyImport } from './lazy-import.js';
@@ -48,6 +49,10 @@ export function factsOf(module: Module): ModuleFacts | undefined {
 export function declareSideEffects(loader: Loader, hasSideEffects: boolean): void {
   loader._module!.factoryMeta = { ...loader._module!.factoryMeta, sideEffectFree: !hasSideEffects };
 }
+
+/** Whether its package or a rule says so in as many words. Saying nothing does not count. */
+export const claimsSideEffects = (loader: Loader): boolean =>
+  loader._module!.factoryMeta?.sideEffectFree === false;
 
 /**
  * Code that has a module built without using any of its exports. Rspack skips one whose package claims to have no
@@ -113,10 +118,14 @@ const EDGE_KINDS: [RegExp, Edge['kind']][] = [
   [/url/i, 'url'],
 ];
 
+export function edgeKind(dependency: Dependency | null): Edge['kind'] {
+  const type = dependency?.type ?? '';
+  return EDGE_KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? 'other';
+}
+
 export function incomingEdges({ moduleGraph }: Compilation, module: Module): Edge[] {
   return Array.from(moduleGraph.getIncomingConnections(module), ({ originModule, dependency }) => {
-    const type = dependency?.type ?? '';
-    const kind = EDGE_KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? 'other';
+    const kind = edgeKind(dependency);
     return {
       from: originModule ?? null,
       kind,
@@ -165,6 +174,13 @@ function turnOffCompressor(compiler: Compiler): void {
   if (isRspack(compiler) || Number(compiler.webpack.version.split('.')[1]) < 114) return;
   const given = (optimization as { minimizeOptions?: object }).minimizeOptions;
   Object.assign(optimization, { minimizeOptions: { javascript: { compress: false }, ...given } });
+}
+
+/** Resolves as an `import` does. Before its first compilation, Rspack's factory lacks the config's defaults. */
+export function importResolver(compiler: Compiler): Resolver {
+  const { byDependency, ...base } = compiler.options.resolve;
+  const own = isRspack(compiler) ? compiler.webpack.util.cleverMerge(base, byDependency?.esm ?? {}) : {};
+  return compiler.resolverFactory.get('normal', { ...own, dependencyType: 'esm' });
 }
 
 /** Lets Rspack skip the call into JavaScript for files that do not match. webpack refuses the key. */

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import {
+  claimsSideEffects,
   declareSideEffects,
   forceBuild,
   recordFacts,
@@ -15,7 +16,7 @@ import { linkOf, type Link } from '../bundler/link.js';
 import { markStar, readStarMarker, unmarked } from '../bundler/star-marker.js';
 import { relativeRequest, runtimeAlias } from '../bundler/paths.js';
 import { clientTwin, serverTwin, twinRequest } from '../bundler/twins.js';
-import { rootRelative } from '../manifests/ids.js';
+import { posixRelative, rootRelative } from '../manifests/ids.js';
 import { twinExports } from '../manifests/server-build.js';
 import { analyze } from '../transforms/compile.js';
 import type { StarExport } from '../transforms/exports.js';
@@ -94,7 +95,7 @@ async function compile(
       sourceMap: Boolean(loader.sourceMap),
       inputMap,
       inherited: star,
-      splitsBarrels: owner === resource && !star?.mergedInto,
+      splitsBarrels: owner === resource && !star?.mergedInto && !claimsSideEffects(loader),
       readOriginal: () => readFileSync(loader.resourcePath, 'utf8').replace(/^\uFEFF/, ''),
     },
     request(resource),
@@ -110,8 +111,8 @@ async function compile(
   const compiled = analysis.compile((exported) => {
     const target = targets!.get(exported)!;
     const mergedInto =
-      exported.name === undefined && !exported.standsAlone ? rootRelative(root, provider) : undefined;
-    const first = rootRelative(root, exported.standsAlone ? target : owner);
+      exported.name === undefined && !exported.standsAlone ? posixRelative(root, provider) : undefined;
+    const first = posixRelative(root, exported.standsAlone ? target : owner);
     const marked = request(markStar(target, { directive: boundary!, owner: first, mergedInto }));
     if (boundary === 'server' && environment === 'rsc') suffix += forceBuild(link.server, marked);
     return marked;

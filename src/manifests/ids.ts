@@ -5,10 +5,12 @@ export function digest(text: string, length: number): string {
   return createHash('sha256').update(text).digest('hex').slice(0, length);
 }
 
-/** Some file systems hand out decomposed Unicode, so the path is normalised too. */
-export function rootRelative(root: string, file: string): string {
-  return (isAbsolute(file) ? relative(root, file) : file).split(sep).join('/').normalize();
+export function posixRelative(root: string, file: string): string {
+  return (isAbsolute(file) ? relative(root, file) : file).split(sep).join('/');
 }
+
+/** A name for the file, but no way back to it: some file systems hand out decomposed Unicode, so it is normalised. */
+export const rootRelative = (root: string, file: string): string => posixRelative(root, file).normalize();
 
 export interface Ids {
   module: string;

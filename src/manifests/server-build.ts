@@ -7,6 +7,8 @@ export interface ClientPart {
   resource: string;
   /** A module that has to run first. */
   via: string | undefined;
+  /** For a package's file: how server code asked for it. */
+  origin?: { context: string; request: string } | undefined;
   references: ClientReference[];
   /** Other exports of the module are in other parts. */
   partial: boolean;

@@ -4,9 +4,11 @@ import type { Compiler } from 'webpack';
 import { addToEntry, asCompiler, report, requireSettings } from '../bundler/compat.js';
 import { attachLink, linkOf } from '../bundler/link.js';
 import { manifestsFilename, manifestsModule } from '../manifests/manifests-module.js';
+import type { ServerBuild } from '../manifests/server-build.js';
 import type { ClientReferencesMap, Manifests, RuntimeManifests } from '../manifests/types.js';
 import { checkOptions, sharedMap } from '../options.js';
 import { emitText } from './assets.js';
+import { withBrowserFiles } from './client/browser-files.js';
 import { ClientCompilation } from './client/client-compilation.js';
 import { configureClient } from './client/configure-client.js';
 import { listRequest } from './client/lists.js';
@@ -72,12 +74,22 @@ export class WebpackRscClientPlugin {
       );
     });
 
-    compiler.hooks.thisCompilation.tap(NAME, (compilation) => {
+    let build: ServerBuild | undefined;
+    compiler.hooks.beforeRun.tapPromise(NAME, prepare);
+    compiler.hooks.watchRun.tapPromise(NAME, prepare);
+    async function prepare(): Promise<void> {
       connect();
+      const found = linkOf(compiler)?.build;
+      build = found && { ...found, parts: await withBrowserFiles(compiler, found.parts) };
+    }
+
+    compiler.hooks.thisCompilation.tap(NAME, (compilation) => {
       const link = linkOf(compiler);
       const wiring = checkClientWiring(compiler, link);
       const step =
-        link?.build && wiring.length === 0 ? new ClientCompilation(compilation, link, link.build) : undefined;
+        link?.build && wiring.length === 0
+          ? new ClientCompilation(compilation, link, build ?? link.build)
+          : undefined;
       const serverFailed = link?.failed;
       [current, manifests, mayEmit] = [step, undefined, false];
 
@@ -85,13 +97,15 @@ export class WebpackRscClientPlugin {
         const problems = [...wiring, ...(step?.readGraph() ?? [])];
         // After a failed server build, these would be about the one before it.
         if (!serverFailed) for (const message of problems) report(compilation, message);
-        mayEmit = problems.length === 0 && !serverFailed;
+        // On Rspack, a build that is held back leaves a gap in the chain of hot updates.
+        mayEmit = problems.length === 0 && (!serverFailed || compiler.options.mode === 'development');
       });
       if (!step) return;
       compilation.hooks.processAssets.tap({ name: NAME, stage: stages.PROCESS_ASSETS_STAGE_ADDITIONS }, () =>
         step.trimOutput(),
       );
       compilation.hooks.processAssets.tap({ name: NAME, stage: stages.PROCESS_ASSETS_STAGE_ANALYSE }, () => {
+        if (serverFailed) return;
         manifests = step.manifests();
         emitText(compilation, clientManifestFilename, JSON.stringify(manifests.client));
         emitText(compilation, ssrManifestFilename, JSON.stringify(manifests.ssr));

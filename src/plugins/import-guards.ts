@@ -74,15 +74,17 @@ function importersOf(graph: Graph, targets: Map<string, string>): [importer: Mod
     .filter(([importer]) => graph.isEmitted(importer));
 }
 
+/** In the server compilation: the way to `module` from where client code begins, if it is client code. */
+export function clientChainTo(graph: Graph, module: Module): Module[] | undefined {
+  if (module.layer === RSC_LAYER) return undefined;
+  const isBoundary = (candidate: Module): boolean => isTwin(graph.resources.get(candidate) ?? '', 'ssr');
+  return chainTo(graph, module, isBoundary, ({ layer }) => layer !== RSC_LAYER);
+}
+
 /** Errors for `server-only` in client code and `client-only` in the RSC layer. */
 export function checkImports(graph: Graph, side: 'server' | 'client'): string[] {
-  const isClientBoundary = (module: Module): boolean =>
-    side === 'client' || isTwin(graph.resources.get(module) ?? '', 'ssr');
   const serverOnly = importersOf(graph, SERVER_ONLY).flatMap(([importer, specifier]) => {
-    const chain =
-      importer.layer === RSC_LAYER
-        ? undefined
-        : chainTo(graph, importer, isClientBoundary, ({ layer }) => layer !== RSC_LAYER);
+    const chain = side === 'client' ? [importer] : clientChainTo(graph, importer);
     const cure =
       'Use this module from a server component and pass the result down as props, or call it through a "use server" function.';
     return chain ? describe(graph, chain, specifier, 'cannot be imported by client code.', cure) : [];

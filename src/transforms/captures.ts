@@ -94,13 +94,24 @@ function checkMovable(module: SourceModule, fn: FunctionNode, directive: string)
   }
 }
 
-/** Inside a class, its name is a second variable with the same value. */
-function isTopLevel(module: SourceModule, { scope }: Variable): boolean {
-  return (
-    scope.type === 'module' ||
-    (scope.block.type === 'ClassDeclaration' &&
-      /^(Program|Export)/.test(module.parents.get(scope.block)!.type))
-  );
+/** The top-level name of a variable's value, if it has one. Inside a class, its name is a second variable. */
+function topLevelName(module: SourceModule, { name, scope }: Variable): string | undefined {
+  if (scope.type === 'module') return name;
+  if (scope.type !== 'class') return undefined;
+  const [parent, ...above] = module.ancestors(scope.block);
+  if (scope.block.type === 'ClassDeclaration')
+    return /^(Program|Export)/.test(parent!.type) ? name : undefined;
+  const isDeclared = parent?.type === 'VariableDeclarator' && /^(Program|Export)/.test(above[1]!.type);
+  return isDeclared && parent.id.type === 'Identifier' ? parent.id.name : undefined;
+}
+
+/** For `var Notes = class _Notes {}`, as esbuild writes it: declares `_Notes` for a function that has left the class. */
+export function classAliases(module: SourceModule, fn: FunctionNode): string[] {
+  const used = new Set(module.scopes.acquire(fn, true).through.flatMap(({ resolved }) => resolved ?? []));
+  return [...used].flatMap((variable) => {
+    const outer = topLevelName(module, variable);
+    return outer && outer !== variable.name ? `const ${variable.name} = ${outer};\n` : [];
+  });
 }
 
 /** What a function needs from the scopes between it and the module. Fails if it cannot be moved out of them. */
@@ -109,7 +120,7 @@ export function findCaptures(module: SourceModule, fn: FunctionNode, directive: 
   const captures: Captures = new Map();
   for (const reference of module.scopes.acquire(fn, true).through) {
     const { identifier, resolved } = reference;
-    if (!resolved || isTopLevel(module, resolved)) continue;
+    if (!resolved || topLevelName(module, resolved)) continue;
     if (reference.isWrite()) {
       module.fail(
         identifier,

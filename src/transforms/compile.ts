@@ -98,7 +98,7 @@ export function analyze(code: string, options: CompileOptions, self = ''): Analy
     const { facts } = parsed;
     const ids =
       boundary === 'client' && inherited?.mergedInto
-        ? idsOf(inherited.mergedInto, options.development)
+        ? idsOf(inherited.mergedInto.normalize(), options.development)
         : parsed.ids;
     const crossing: Boundary = { exports, ids, starRequest };
     if (environment === 'rsc' && has('client-entry'))

@@ -1,6 +1,6 @@
-import type { AnyNode } from 'acorn';
+import type { AnyNode, ClassBody } from 'acorn';
 import { isFunction, quote, type FunctionNode, type Variable } from './ast.js';
-import { capturePaths, capturesExpression, findCaptures, type Captures } from './captures.js';
+import { capturePaths, capturesExpression, classAliases, findCaptures, type Captures } from './captures.js';
 import type { Wrapper } from './define-directive.js';
 import { isDirective } from './find-directives.js';
 import { ownName } from './function-names.js';
@@ -73,8 +73,12 @@ function replaceFunction(module: SourceModule, { fn, directive }: Hoisted, value
       );
     }
     const keyText = code.slice(parent.key.start, parent.key.end);
-    const key = parent.computed ? `[${keyText}]` : keyText;
-    return editor.replace(parent, inClass ? `static ${key} = ${value};` : `${key}: ${value}`);
+    const key = parent.computed ? `[(${keyText})]` : keyText;
+    if (!inClass) return editor.replace(parent, `${key}: ${value}`);
+    // A method is there for the fields above it too.
+    const { body } = module.parents.get(parent) as ClassBody;
+    editor.replace(parent, ';');
+    return editor.wrap(parent.computed ? parent : body[0]!, `static ${key} = ${value};`);
   }
   if (fn.type !== 'FunctionDeclaration') return editor.replace(fn, value);
   if (!fn.id) return editor.replace(fn, `${value};`);
@@ -167,6 +171,7 @@ export function hoistFunctions(module: SourceModule, requests: HoistRequest[]): 
     );
     module.editor.footer.push(
       `function ${local}($$captures, ...$$args) {\nconst { ${names.join(', ')} } = $$captures;\n`,
+      ...classAliases(module, fn),
       ...[...remade].map(
         ([name, member]) =>
           `const ${name} = ${wrapped(member, names.length > 0 ? '$$captures' : undefined)};\n`,

@@ -1,9 +1,42 @@
+import type { AnyNode } from 'acorn';
 import { contains, isFunction, quote, type FunctionNode } from './ast.js';
 import type { ModuleExports } from './exports.js';
 import { isDirective } from './find-directives.js';
 import { ownName } from './function-names.js';
 import { STYLESHEET } from './prefilter.js';
 import type { SourceModule } from './source-module.js';
+
+/** Export names that can be a component's: not `metadata`, and not `MAX_AGE`. */
+const MAY_RENDER = /^(default$|\p{Lu}(.*\p{Ll}|$))/u;
+
+/** Where the imports are read, and where the top-level variables that are made from them are. */
+function classNameUses(module: SourceModule, imports: AnyNode[]): AnyNode[] {
+  const declarations = new Set(imports);
+  const uses: AnyNode[] = [];
+  for (const declaration of declarations) {
+    for (const { identifier, init } of module.scopes
+      .getDeclaredVariables(declaration)
+      .flatMap(({ references }) => references)) {
+      if (init) continue;
+      uses.push(identifier);
+      const around = module.ancestors(identifier);
+      const declarator = around.find(({ type }) => type === 'VariableDeclarator');
+      if (declarator && !around.some(isFunction)) declarations.add(declarator);
+    }
+  }
+  return uses;
+}
+
+/** Whether `value` holds one of the functions, or names a variable that does, as `memo(Page)` does. */
+function leadsTo(module: SourceModule, value: AnyNode, functions: FunctionNode[]): boolean {
+  const sources = new Set([value]);
+  for (const source of sources) {
+    if (functions.some((fn) => contains(source, fn))) return true;
+    for (const { defs, references } of module.topLevelVariables)
+      if (references.some(({ identifier }) => contains(source, identifier))) sources.add(defs[0]!.node);
+  }
+  return false;
+}
 
 /**
  * Makes the components of a server module link its stylesheets when they render. The call goes inside them,
@@ -17,22 +50,29 @@ export function linkStyles(module: SourceModule, exports: ModuleExports): void {
     (node) => node.type === 'ImportDeclaration' && STYLESHEET.test(String(node.source.value)),
   );
   if (imports.length === 0) return;
-  const uses = imports
-    .flatMap((node) => module.scopes.getDeclaredVariables(node))
-    .flatMap(({ references }) => references.map(({ identifier }) => identifier));
-  const outermost = [...module.parents.keys()].filter(
-    (node): node is FunctionNode => isFunction(node) && !module.ancestors(node).some(isFunction),
-  );
-  const isComponent = (fn: FunctionNode): boolean => /^(\p{Lu}|default$)/u.test(ownName(module, fn) ?? '');
-  const linking = outermost.filter((fn) => isComponent(fn) || uses.some((use) => contains(fn, use)));
+  const functionsAround = (node: AnyNode): FunctionNode[] => module.ancestors(node).filter(isFunction);
+  const uses = classNameUses(module, imports);
+  const exported = exports.named.filter(({ name }) => MAY_RENDER.test(name));
+  const isComponent = (fn: FunctionNode): boolean =>
+    functionsAround(fn).length === 0 &&
+    (/^(\p{Lu}|default$)/u.test(ownName(module, fn) ?? '') || exported.some(({ value }) => value === fn));
+  const linking = new Set([...module.parents.keys()].filter(isFunction).filter(isComponent));
+  // A helper may return a component, which then runs without it.
+  for (const around of uses.map(functionsAround))
+    if (!around.some(isComponent)) for (const fn of around) linking.add(fn);
 
   // Class names that leave the module as values can be used without any of its functions running.
   const exportsClassNames = uses.some(
     (use) =>
-      !outermost.some((fn) => contains(fn, use)) &&
+      functionsAround(use).length === 0 &&
       exports.named.some(({ node, value }) => contains(node, use) || (value && contains(value, use))),
   );
-  if (linking.length === 0 || exportsClassNames) return;
+  const passesComponentsOn =
+    exports.stars.length > 0 ||
+    exported.some(
+      ({ value }) => !value || !(value.type === 'Literal' || leadsTo(module, value, [...linking])),
+    );
+  if (linking.size === 0 || exportsClassNames || passesComponentsOn) return;
 
   module.facts.styleOwner = module.ids.module;
   const call = `${module.import('linkStyles')}(${quote(module.ids.module)})`;

@@ -20,6 +20,8 @@ import { pruneRuntime } from './prune-runtime.js';
 import { defaultEntry, entryAssets, locateParts } from './read-client-graph.js';
 import { checkServerModules } from './wiring.js';
 
+const CSS_MODULE = /\.modules?\.(p?css|s[ac]ss|less|styl)(\?|$)/;
+
 type ModuleLookup = (item: string) => Module | undefined;
 
 /** The steps of one client compilation, in the order in which they run, for one server build. */
@@ -72,6 +74,16 @@ export class ClientCompilation {
       report(
         this.compilation,
         `a server component imports ${rootRelative(root, sheet)}, but the client config makes no CSS file of it. Use native CSS or an extract plugin there, not style-loader.`,
+        'warnings',
+      );
+    }
+    if (
+      this.compilation.compiler.context !== root &&
+      graph.find((resource) => CSS_MODULE.test(resource)).length > 0
+    ) {
+      report(
+        this.compilation,
+        'the class names of CSS Modules depend on `context`, so those from the server may not match the stylesheets. Give both configs the same `context`.',
         'warnings',
       );
     }

@@ -1,5 +1,6 @@
-import { basename } from 'node:path';
+import { basename, sep } from 'node:path';
 import type { Module } from 'webpack';
+import { edgeKind, requestOf } from '../../bundler/compat.js';
 import { isInside, RUNTIME_DIR } from '../../bundler/paths.js';
 import { groupBy, type Weight } from '../../manifests/client-chunks.js';
 import { rootRelative } from '../../manifests/ids.js';
@@ -33,6 +34,26 @@ function routesImporting(graph: Graph, routes: Routes, proxy: Module, name: stri
     }
   }
   return found.size > 0 ? [...found].sort((a, b) => a - b) : routes.of(proxy);
+}
+
+function originOf(graph: Graph, resource: string, proxies: Module[]): ClientPart['origin'] {
+  const { compiler, moduleGraph } = graph.compilation;
+  const proxy = proxies.find((module) => graph.resources.get(module) === resource);
+  const isOwnFile =
+    resource.startsWith(compiler.context + sep) && !resource.includes(`${sep}node_modules${sep}`);
+  if (!proxy || isOwnFile) return undefined;
+  const origins = [...moduleGraph.getIncomingConnections(proxy)].flatMap(({ dependency, originModule }) => {
+    const [request, context] = [requestOf(dependency), originModule?.context];
+    // The edge of a single name may have been pointed past the barrel that its request names.
+    return context &&
+      request &&
+      /^[^./][^!]*$/.test(request) &&
+      edgeKind(dependency) !== 'specifier' &&
+      edgeKind(dependency) !== 're-export'
+      ? { context, request }
+      : [];
+  });
+  return origins.sort((a, b) => (a.request + a.context < b.request + b.context ? -1 : 1))[0];
 }
 
 /** The client references in use, grouped by module and by the routes that use them. */
@@ -78,9 +99,20 @@ export function findClientParts(
       const partial = groups.length > 1;
       const key = rootRelative(root, resource) + (partial ? `#${references[0]!.exportName}` : '');
       const partRoutes = [...new Set(group.flatMap((item) => item.routes))].sort((a, b) => a - b);
+      const proxies = [...new Set(own.map(({ proxy }) => proxy))];
+      const origin = originOf(graph, resource, proxies);
       return {
-        part: { key, resource, via: facts.client!.via, references, partial, routes: partRoutes, ssr: {} },
-        proxies: [...new Set(own.map(({ proxy }) => proxy))],
+        part: {
+          key,
+          resource,
+          via: facts.client!.via,
+          origin,
+          references,
+          partial,
+          routes: partRoutes,
+          ssr: {},
+        },
+        proxies,
         twin: twins.get(facts.twin!),
       };
     });

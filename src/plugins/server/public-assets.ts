@@ -1,17 +1,19 @@
 import type { Compilation } from 'webpack';
+import { unescaped } from '../../bundler/compat.js';
 import type { Link } from '../../bundler/link.js';
 import { splitQuery } from '../../bundler/paths.js';
 import { rootRelative } from '../../manifests/ids.js';
 import { publicPathOf } from '../configure.js';
 import type { Graph } from '../graph.js';
+import { clientChainTo } from '../import-guards.js';
 
 const MEDIA =
   /\.(a?png|avif|bmp|gif|ico|jpe?g|jxl|svg|webp|eot|[ot]tf|woff2?|flac|m4a|mp[34]|og[gv]|wav|webm|vtt|pdf|webmanifest)(\?|$)/i;
 
 const sourceKey = (sourceFilename = ''): string =>
-  splitQuery(sourceFilename)[0].replace(/^\.\//, '').normalize();
+  splitQuery(unescaped(sourceFilename))[0].replace(/^\.\//, '').normalize();
 
-/** Images, fonts and other media that server code imports. A file read through `new URL()` stays private. */
+/** Images, fonts and other media that server code imports. A file that it reads through `new URL()` stays private. */
 export class PublicAssets {
   #sources = new Set<string>();
 
@@ -41,7 +43,12 @@ export class PublicAssets {
       .filter(
         (module) =>
           /^asset(\/resource)?$/.test(module.type) &&
-          graph.incoming(module).some(({ kind, from }) => kind !== 'url' && !from?.type.startsWith('css')),
+          graph
+            .incoming(module)
+            .some(
+              ({ kind, from }) =>
+                !from?.type.startsWith('css') && (kind !== 'url' || clientChainTo(graph, from!)),
+            ),
       );
     this.#sources = new Set(
       imported.map((module) =>

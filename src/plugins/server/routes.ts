@@ -1,5 +1,6 @@
 import type { Chunk, Module } from 'webpack';
 import type { ChunkGroup } from '../../bundler/compat.js';
+import { rootRelative } from '../../manifests/ids.js';
 import type { ManifestEntry, ModuleId } from '../../manifests/types.js';
 import { isScript } from '../assets.js';
 import { memoize, type Graph } from '../graph.js';
@@ -13,13 +14,28 @@ export class Routes {
   readonly #indexes: Map<ChunkGroup, number>;
 
   constructor(private readonly graph: Graph) {
-    this.groups = [...graph.compilation.chunkGroups];
+    // Rspack lists them in another order each time, and ties between routes go by it.
+    const root = graph.compilation.compiler.context;
+    const pathOf = memoize((module: Module | null | undefined) =>
+      rootRelative(root, (module && graph.resources.get(module)) ?? ''),
+    );
+    const keyOf = memoize(
+      ({ name, origins }: ChunkGroup): string =>
+        name ??
+        origins
+          .map(({ module, request }) => `${pathOf(module)}\0${request}`)
+          .sort()
+          .join(),
+    );
+    this.groups = [...graph.compilation.chunkGroups].sort((a, b) =>
+      keyOf(a) < keyOf(b) ? -1 : Number(keyOf(a) > keyOf(b)),
+    );
     this.#indexes = new Map(this.groups.map((group, index) => [group, index]));
     for (const index of this.#indexesOf([...graph.compilation.entrypoints.values()])) this.entries.add(index);
   }
 
   #indexesOf(groups: ChunkGroup[]): number[] {
-    return groups.flatMap((group) => this.#indexes.get(group) ?? []);
+    return groups.flatMap((group) => this.#indexes.get(group) ?? []).sort((a, b) => a - b);
   }
 
   of(module: Module): number[] {

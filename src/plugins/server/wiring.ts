@@ -33,9 +33,10 @@ export function checkReactInLayer(graph: Graph): string[] {
     return [
       `"${external}" is in the server config's \`externals\`, but each layer needs its own bundled copy. Exempt react, react-dom, react-server-dom-webpack and flightpack, with their subpaths.`,
     ];
-  return inLayer
-    ? [
-        "the RSC layer resolves without the `react-server` condition. Add the rule `{ issuerLayer: webpackRscLayerName, resolve: { conditionNames: ['react-server', '...'] } }` to the server config.",
-      ]
-    : [];
+  if (!inLayer) return [];
+  const isAliased = /"react\$?"/.test(JSON.stringify(graph.compilation.compiler.options.resolve.alias));
+  const cure = isAliased
+    ? "An alias for react goes past the package's `exports`. Remove it from the server config's `resolve.alias`, and put the folder that has your React first in `resolve.modules`."
+    : "Add the rule `{ issuerLayer: webpackRscLayerName, resolve: { conditionNames: ['react-server', '...'] } }` to the server config.";
+  return [`the RSC layer resolves without the \`react-server\` condition. ${cure}`];
 }
