@@ -38,7 +38,12 @@ describe.each(PAIRS)('the %s adapter, built by %s', (adapter, bundler) => {
     ({ url } = server);
   });
   const takeLog = async () => (await fetch(`${url}/log`)).json();
-  const newGate = () => ((name) => ({ name, open: () => getText(`${url}/gate/${name}`) }))(`g${gates++}`);
+  const newGate = (name = `g${gates++}`) => ({
+    name,
+    open: () => getText(`${url}/gate/${name}`),
+    reached: (count = 1) => until(async () => (await getText(`${url}/waiting/${name}`)) === String(count)),
+  });
+  const nextLog = () => until(async () => ((log) => log.length > 0 && log)(await takeLog()));
   const countNow = async () => Number(/id="count">(\d+)/.exec(await getText(url))[1]);
   const post = async (path, form, init) =>
     fetch(url + path, {
@@ -70,6 +75,9 @@ describe.each(PAIRS)('the %s adapter, built by %s', (adapter, bundler) => {
     test('the document is whole, and waitForAll needs no script to show it', async () => {
       const gate = newGate();
       const pending = getText(url + withOptions(`/slow?gate=${gate.name}`, { waitForAll: true }));
+      await gate.reached();
+      // A whole other page goes out first, so this one's shell has had its chance.
+      await getText(url);
       await gate.open();
       const html = await pending;
       expect(html).toMatch(/^<!DOCTYPE html>.*<\/script><\/body><\/html>$/s);
@@ -122,6 +130,28 @@ describe.each(PAIRS)('the %s adapter, built by %s', (adapter, bundler) => {
       expect((await fetch(`${url}/moved?to=javascript:alert(1)`, { redirect: 'manual' })).status).toBe(500);
     });
 
+    test.each([
+      ['/slots', 404],
+      ['/promise-child', 404],
+      ['/promise-prop', 200],
+    ])('HTML and Flight agree on the shell of %s', async (path, status) => {
+      for (const headers of [{}, FLIGHT])
+        expect((await fetch(url + path, { method: 'HEAD', headers })).status).toBe(status);
+    });
+
+    test("a render that another request's callback resumes does not get that request", async () => {
+      const gate = newGate();
+      const pages = [];
+      for (const who of ['ann', 'bob']) {
+        pages.push(getText(`${url}/thenable?gate=${gate.name}`, { headers: { 'x-who': who } }));
+        await gate.reached(pages.length);
+      }
+      await gate.open();
+      const [first, second] = await Promise.all(pages);
+      expect([first.includes('<h1>ann'), second.includes('<h1>ann')]).toEqual([true, false]);
+      expect(await takeLog()).toMatchObject([{ error: expect.stringContaining('Promise.resolve()') }]);
+    });
+
     test('React.cache and cacheSignal work across awaits', async () => {
       expect(await getText(`${url}/cached`)).toContain('<h1>true</h1>');
     });
@@ -130,9 +160,7 @@ describe.each(PAIRS)('the %s adapter, built by %s', (adapter, bundler) => {
       const controller = new AbortController();
       await fetch(`${url}/abandoned`, { signal: controller.signal });
       controller.abort();
-      expect(await until(async () => ((log) => log.length > 0 && log)(await takeLog()))).toEqual([
-        'aborted true',
-      ]);
+      expect(await nextLog()).toEqual(['aborted true']);
     });
 
     test('a client that does not read pauses the output, and one that reads again gets the rest', async () => {
@@ -141,15 +169,37 @@ describe.each(PAIRS)('the %s adapter, built by %s', (adapter, bundler) => {
       let blocks = 0;
       await until(async () => (blocks += (await takeLog()).length) > 150);
       // Of 30 MB, the socket has taken a few. The rest is still React's, not yet turned into scripts.
-      expect(Number(await getText(`${url}/queued`))).toBeLessThan(15_000_000);
+      const queued = Number(await getText(`${url}/queued`));
+      expect(queued).toBeGreaterThan(0);
+      expect(queued).toBeLessThan(15_000_000);
       response.resume();
       await until(() => response.socket.bytesRead > 30_000_000);
       response.destroy();
-      await until(async () => (await takeLog()).length === 0);
+      await until(async () => (await takeLog()).includes('stopped'));
     });
   });
 
   describe('errors', () => {
+    test.each(['call', 'form'])(
+      'onError hears of a %s that fails after its client has left',
+      async (kind) => {
+        const gate = newGate();
+        const controller = new AbortController();
+        const init =
+          kind === 'call'
+            ? { headers: { 'rsc-action-id': idOf(built, 'slowFail') }, body: JSON.stringify([gate.name]) }
+            : { body: formFields(await getText(`${url}/slow-fail?gate=${gate.name}`), 'slow-fail') };
+        fetch(url, { method: 'POST', signal: controller.signal, ...init }).catch(() => {});
+        await gate.reached();
+        controller.abort();
+        expect(await nextLog()).toMatchObject([{ error: 'HUSH unheard' }]);
+      },
+    );
+
+    test('a call gets its result even if its action sets a status with no body', async () => {
+      expect(await (await callAction(url, idOf(built, 'noContent'))).text()).toContain('"done"');
+    });
+
     test.each([
       ['/error', {}, 'HUSH early'],
       ['/error', FLIGHT, 'HUSH early'],

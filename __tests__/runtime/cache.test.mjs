@@ -10,14 +10,14 @@ useFixtures();
 
 const FILES = {
   'src/App.jsx': `
-    import { cache } from 'react';
+    import { cache, useId } from 'react';
     import { invalidate, setCacheStore } from 'flightpack/cache';
-    import { getRequest } from 'flightpack/server';
+    import { getRequest, redirect } from 'flightpack/server';
     import { createStorage } from 'unstorage';
     import redis from 'unstorage/drivers/redis';
     import { whole, constant } from './whole';
-    const { REDIS, NAME = '' } = process.env;
-    if (REDIS) setCacheStore(createStorage({ driver: redis({ url: REDIS }) }), { timeout: 1500 });
+    const { REDIS, NAME = '', TIMEOUT = 20000 } = process.env;
+    if (REDIS) setCacheStore(createStorage({ driver: redis({ url: REDIS }) }), { timeout: Number(TIMEOUT) });
 
     const runs = {};
     const run = (name) => NAME + (runs[name] = (runs[name] ?? 0) + 1);
@@ -41,11 +41,20 @@ const FILES = {
 
     async function redacted(user) { 'use cache'; delete user.password; return user; }
 
+    const Field = () => <i>{useId()},</i>;
+    async function CachedField({ name }) { 'use cache'; return <Field />; }
+    async function moved() { 'use cache'; redirect('?page=1'); }
+    class Filter { owner = 'ann'; }
+
     const pages = {
+      opaque: (kind) => redacted({ where: kind === 'class' ? new Filter() : Object.create(null) }).catch((error) => error.message),
+      ids: () => <><Field /><CachedField name="a" /><CachedField name="b" /></>,
+      moved: () => moved().catch((error) => error.message),
       redacted: async () => Object.keys(await redacted({ name: 'a', password: 'b' })).join(),
       keyed: async () => (await Promise.all([1, '1', 1, { a: [new Date(1)] }, { a: [new Date(1)] }, { a: [new Date(2)] }, new Uint8Array([1]), new Uint8Array([2])].map((key) => keyed(key)))).map((result, index, all) => all.indexOf(result)).join(),
       async captured(key) { const own = async () => { 'use cache'; return key + run('captured'); }; return own(); },
-      timed, tagged, outer, gated, flaky,
+      timed, tagged, outer, flaky,
+      gated: (key) => (run(key + 'callers'), gated(key)),
       wait: (ms) => void (time += Number(ms)),
       invalidate: (tag) => invalidate(tag),
       open: (name) => gate(name).open(),
@@ -121,7 +130,7 @@ describe.each(BUNDLERS)('"use cache" on %s', (bundler) => {
 
   test('concurrent calls share one run', async () => {
     const pending = [get('gated/s'), get('gated/s'), get('gated/s')];
-    await until(async () => (await get('runs/s')) === '1');
+    await until(async () => (await all('runs/s', 'runs/scallers')).join() === '1,3');
     await get('open/s1');
     expect([...(await Promise.all(pending)), await get('runs/s')]).toEqual(['1', '1', '1', '1']);
   });
@@ -142,6 +151,21 @@ describe.each(BUNDLERS)('"use cache" on %s', (bundler) => {
 
   test('changes to an argument that is returned are kept', async () => {
     expect(await get('redacted')).toBe('name');
+  });
+
+  test('data that cannot be part of the key is refused, not taken for empty', async () => {
+    expect(await all('opaque/class', 'opaque/bare')).toEqual([
+      expect.stringMatching(/redacted.* takes or captures an instance of \w+/),
+      expect.stringContaining('an object with no prototype'),
+    ]);
+  });
+
+  test('useId gives cached components ids of their own', async () => {
+    expect(new Set((await get('ids')).match(/[^,]+/g)).size).toBe(3);
+  });
+
+  test('a redirect that is relative to the page is refused', async () => {
+    expect(await get('moved')).toContain('Start the path with a slash');
   });
 
   test('errors are not cached', async () => {
@@ -166,7 +190,8 @@ describe.each(BUNDLERS)('"use cache" on %s', (bundler) => {
       start('redis-server', ['--port', port, '--bind', '127.0.0.1', '--save', ''], {
         ready: /Ready to accept/,
       });
-    const instance = (port, NAME) => serve(built, { env: { NAME, REDIS: `redis://127.0.0.1:${port}` } });
+    const instance = (port, NAME, env) =>
+      serve(built, { env: { NAME, REDIS: `redis://127.0.0.1:${port}`, ...env } });
 
     test('two processes share values and invalidations, and JSX replays where it was never rendered', async () => {
       const port = await freePort();
@@ -195,21 +220,18 @@ describe.each(BUNDLERS)('"use cache" on %s', (bundler) => {
     test('an instance with another secret does not get forms that it could not open', async () => {
       const port = await freePort();
       await startRedis(port);
-      const withSecret = async (NAME) =>
-        reader(
-          await serve(built, {
-            env: { NAME, FLIGHTPACK_SECRET: NAME.repeat(32), REDIS: `redis://127.0.0.1:${port}` },
-          }),
-        );
-      expect([await (await withSecret('A'))('card'), await (await withSecret('B'))('card')]).toEqual([
+      const cardFrom = async (name, secret) =>
+        reader(await instance(port, name, { FLIGHTPACK_SECRET: secret.repeat(32) }))('card');
+      expect([await cardFrom('A', 'a'), await cardFrom('B', 'b'), await cardFrom('C', 'a')]).toEqual([
         'A',
         'B',
+        'A',
       ]);
     });
 
     test('a store that is down means uncached pages and a logged error, until it is back', async () => {
       const port = await freePort();
-      const server = await instance(port, '');
+      const server = await instance(port, '', { TIMEOUT: '1500' });
       const read = reader(server);
       expect([await read('tagged/x'), await read('tagged/x')]).toEqual(['1', '2']);
       await until(() => server.output().includes('the cache store failed'));

@@ -10,6 +10,7 @@ const CONTROL = `
   export const endless = { queued: 0 };
   export function control(url) {
     if (url.pathname.startsWith('/gate/')) return (gate(url.pathname.slice(6)).resolve(), 'open');
+    if (url.pathname.startsWith('/waiting/')) return String(gate(url.pathname.slice(9)).waiting ?? 0);
     if (url.pathname === '/queued') return String(endless.queued);
     if (url.pathname === '/log') return JSON.stringify(log.splice(0));
   }`;
@@ -59,7 +60,7 @@ export const AWKWARD = '\uFEFF</script><!--<script>\u2028\0\r\n"\'&é日本😀'
 
 const FILES = {
   'src/control.jsx': CONTROL + OPTIONS,
-  'src/client.js': `import * as flightpack from 'flightpack/browser'; self.flightpack = flightpack; flightpack.hydrate({ navigation: !location.search.includes('plain') });`,
+  'src/client.js': `import * as flightpack from 'flightpack/browser'; import { startTransition } from 'react'; Object.assign(self, { flightpack, startTransition }); flightpack.hydrate({ navigation: !location.search.includes('plain') });`,
   'src/Document.jsx': `
     import { getRequest } from 'flightpack/server'; import { pages } from './pages'; import { Shell } from './Shell'; import { Ready } from './Ready';
     import { store } from './actions-store'; import * as actions from './actions';
@@ -75,6 +76,14 @@ const FILES = {
     export const slowIncrement = async (name) => (await gate(name).promise, ++store.count);
     export const echo = async (value) => value;
     export async function fail() { throw new Error('HUSH action'); }
+    export async function slowFail(name) {
+      const { signal } = getRequest();
+      gate(name).waiting = 1;
+      await new Promise((resolve) => signal.addEventListener('abort', resolve));
+      throw new Error('HUSH unheard');
+    }
+    export async function noContent() { setStatus(204); return 'done'; }
+    export async function* gatedCount(name) { yield 1; await gate(name).promise; yield 2; }
     export async function collect(stream, iterable, file) {
       const seen = [];
       for await (const item of stream) seen.push(item);
@@ -104,18 +113,21 @@ const FILES = {
       const [state, dispatch] = useActionState(action, 'start');
       return <form id="stateful" action={dispatch}><button /><output>{state}</output></form>;
     }
+    export const Slots = ({ slots }) => slots.main;
+    export function Queue({ action }) { const [, dispatch] = useActionState(action); useEffect(() => void (self.dispatch = dispatch)); return null; }
     export function Bound({ action }) {
       const [text, setText] = useState('');
       return <button id="bound" onClick={async () => setText(await action.bind(null, 'client')('call'))}>{text}</button>;
     }
     export function Throws() { throw new Error('HUSH client'); }`,
   'src/pages.jsx': `
-    import { cache, cacheSignal, Suspense } from 'react';
+    import { cache, cacheSignal, Suspense, use } from 'react';
     import { getRequest, getResponseHeaders, redirect, setStatus } from 'flightpack/server';
-    import { gate, log } from './control'; import { Boundary, Bound, Expose, Stateful, Throws } from './Shell'; import { fail, increment, login, teapot } from './actions';
+    import { gate, log } from './control'; import { Boundary, Bound, Expose, Queue, Slots, Stateful, Throws } from './Shell'; import { fail, increment, login, slowFail, teapot } from './actions'; import { store } from './actions-store';
     const tick = () => new Promise((resolve) => setTimeout(resolve, 5));
-    async function After({ name, children }) { await gate(name).promise; return children(); }
+    async function After({ name, children }) { gate(name).waiting = 1; await gate(name).promise; return children(); }
     const late = (children) => ({ query }) => <Boundary><Suspense fallback={<p>waiting</p>}><After name={query.gate}>{() => children(query)}</After></Suspense></Boundary>;
+    async function Missing() { await tick(); await tick(); setStatus(404); return null; }
     const perRender = cache(() => ({}));
     async function cookies() { 'use cache: request'; return String(getRequest().headers.get('cookie')); }
     export const pages = {
@@ -140,7 +152,9 @@ const FILES = {
       },
       abandoned: () => <Suspense><Abandoned /></Suspense>,
       endless() {
-        async function* blocks() { for (;;) { log.push('block'); yield 'x'.repeat(200_000); await new Promise((resolve) => setTimeout(resolve)); } }
+        async function* blocks() {
+          try { for (;;) { log.push('block'); yield 'x'.repeat(200_000); await new Promise((resolve) => setTimeout(resolve)); } } finally { log.push('stopped'); }
+        }
         return <Expose value={blocks()} />;
       },
       values: () => <Expose value={{
@@ -150,6 +164,24 @@ const FILES = {
       links: () => <>
         <a id="next" href="/next">next</a><a id="blank" href="/next" target="_blank">blank</a><a id="file" href="/next" download>file</a><a id="hash" href="#far">hash</a>
         <a id="json" href="/log">json</a><a id="deep" href="/tall#far">deep</a><h1>links</h1><div style={{ height: 3000 }} /><a id="far" href="/tall">far</a></>,
+      'late-tall': late(() => <><div style={{ height: 3000 }} /><a id="far" href="/next">far</a><div style={{ height: 3000 }} /></>),
+      live() { async function* ticks() { yield 1; await gate('never').promise; } return <><h1>live</h1><Expose value={ticks()} /></>; },
+      'fails-when-odd'() { if (store.count % 2) throw new Error('HUSH odd'); return <h1>even</h1>; },
+      slots: () => <Slots slots={{ main: <Missing /> }} />,
+      'promise-child': () => <div>{Missing()}</div>,
+      'promise-prop': () => <Expose value={{ later: gate('never').promise }} />,
+      thenable({ query }) {
+        // Like Bluebird, this calls every waiter back in the async context of the first.
+        const shared = gate(query.gate);
+        if (!shared.callbacks) shared.promise.then(() => shared.callbacks.forEach((callback) => callback()));
+        shared.callbacks ??= [];
+        const position = (shared.waiting ?? 0) + 1;
+        const thenable = { then(callback) { shared.callbacks.push(callback); shared.waiting = position; } };
+        const Greeting = () => (use(thenable), <h1>{getRequest().headers.get('x-who')}</h1>);
+        return <Greeting />;
+      },
+      'slow-fail': ({ query }) => <form id="slow-fail" action={slowFail.bind(null, query.gate)} />,
+      queue: () => <Queue action={increment} />,
       tall: () => <><h1>tall</h1><div style={{ height: 3000 }} /><p id="far">far</p><div style={{ height: 3000 }} /></>,
       forms({ query }) {
         const user = { name: query.name ?? 'Ada', password: 'HUSH password' };

@@ -9,11 +9,17 @@ import { fixtureApp } from './fixture-app.mjs';
 useFixtures();
 
 let url;
-beforeAll(async () => void ({ url } = await serve(await build('rspack', fixtureApp('node')))));
+beforeAll(async () => {
+  const root = fixtureApp('node', { 'src/other.js': `import './client'; self.isOtherEntry = true;` });
+  const client = (config) => (config.entry = { main: config.entry, other: './src/other.js' });
+  ({ url } = await serve(await build('rspack', root, { client })));
+});
 
 /** A page with typed input, which only a full load would lose. */
-async function openMarked(address) {
+async function openMarked(address, { streams = false } = {}) {
   const page = await open(address);
+  // Or its own `load` could pass for that of a later page.
+  if (!streams) await page.waitForLoadState('load');
   await page.fill('#kept', 'typed');
   return page;
 }
@@ -145,8 +151,20 @@ test('an answer that arrives late does not hide a newer one', async () => {
   await page.evaluate(() => void (self.call = self.actions.increment()));
   await until(() => release);
   const count = await page.evaluate(() => self.actions.increment());
-  await Promise.all([page.waitForResponse((response) => response.request().method() === 'GET'), release()]);
   await see(page, '#count', String(count));
+  await page.$eval('#count', (element) => {
+    self.counts = [];
+    new MutationObserver(() => self.counts.push(element.textContent)).observe(element, {
+      subtree: true,
+      characterData: true,
+      childList: true,
+    });
+  });
+  // From elsewhere, so that the refresh which follows the late answer can be seen.
+  await (await open(url)).evaluate(() => self.actions.increment());
+  release();
+  await see(page, '#count', String(count + 1));
+  expect(await page.evaluate(() => self.counts)).toEqual([String(count + 1)]);
 });
 
 test('a redirect keeps its fragment, and Flight is never taken from another origin', async () => {
@@ -167,6 +185,63 @@ test('a redirect keeps its fragment, and Flight is never taken from another orig
   expect(seen).not.toContain('text/x-component');
 });
 
+test('scrolls to a place inside Suspense once it has arrived', async () => {
+  const page = await open(url);
+  await page.evaluate(() => self.flightpack.navigate('/late-tall?gate=scroll#far'));
+  await page.getByText('waiting').waitFor();
+  await getText(`${url}/gate/scroll`);
+  await scrollIs(page, await page.locator('#far').evaluate((element) => element.offsetTop));
+});
+
+test('a late redirect of the first page does not undo a later navigation', async () => {
+  const page = await openMarked(`${url}/late-redirect?gate=left`, { streams: true });
+  await page.click('#go');
+  await see(page, 'h1', '/went');
+  await getText(`${url}/gate/left`);
+  await page.waitForLoadState('load');
+  await page.evaluate(() => self.actions.echo());
+  expect([page.url(), await wasKept(page)]).toEqual([`${url}/went`, true]);
+});
+
+test('trees that stream for ever do not use up the connections, and a result that streams is not cut off', async () => {
+  const page = await open(`${url}/live`);
+  await page.evaluate(async () => {
+    self.counting = await self.actions.gatedCount('counting');
+    for (let round = 0; round < 8; round++) await self.actions.echo({ round });
+    for (let round = 0; round < 8; round++) await self.flightpack.navigate(`/live?${round}`);
+  });
+  await getText(`${url}/gate/counting`);
+  expect([await page.evaluate(() => Array.fromAsync(self.counting)), page.problems]).toEqual([[1, 2], []]);
+});
+
+test.each([
+  ['an action', () => void self.actions.increment()],
+  [
+    'a navigation that keeps the scroll position',
+    () => void self.flightpack.navigate('/error', { scroll: false }),
+  ],
+])("a tree that fails after %s gives way to the server's error page", async (_, trigger) => {
+  const helper = await open(url);
+  if ((await helper.textContent('#count')) % 2) await helper.evaluate(() => self.actions.increment());
+  const page = await open(`${url}/fails-when-odd`);
+  await page.evaluate(trigger);
+  await see(page, 'h1', 'Internal Server Error');
+});
+
+test('a page of another client entry is loaded in full', async () => {
+  const page = await open(url);
+  await page.evaluate(() => void self.flightpack.navigate('/?options={"entry":"other"}'));
+  await page.waitForFunction(() => self.isOtherEntry);
+});
+
+test("back undoes the app's own pushState, once an action has rendered that address", async () => {
+  const page = await open(`${url}/list`);
+  await page.evaluate(() => (history.pushState(null, '', '?tab=2'), self.actions.echo()));
+  await see(page, 'h1', '/list?tab=2');
+  await page.goBack();
+  await see(page, 'h1', '/list');
+});
+
 test('navigation can be turned off', async () => {
   const page = await openMarked(`${url}/links?plain`);
   await Promise.all([page.waitForEvent('load'), page.click('#next')]);
@@ -176,7 +251,7 @@ test('navigation can be turned off', async () => {
 describe('a tab from an older deploy', () => {
   let newer;
   beforeAll(async () => {
-    const actions = `'use server'; import { store } from './actions-store'; export const increment = async () => (store.count += 10); export async function fail() {} export async function login() {} export async function teapot() {}`;
+    const actions = `'use server'; import { store } from './actions-store'; export const increment = async () => (store.count += 10); export async function fail() {} export async function login() {} export async function teapot() {} export async function slowFail() {}`;
     newer = await serve(await build('rspack', fixtureApp('node', { 'src/actions.jsx': actions })));
   });
   async function openThenDeploy(path) {
@@ -209,6 +284,16 @@ describe('a tab from an older deploy', () => {
       '10',
       '10',
     ]);
+  });
+
+  test('runs the actions that are queued before it reloads', async () => {
+    const before = Number(/id="count">(\d+)/.exec(await getText(newer.url))[1]);
+    const page = await openThenDeploy('/queue');
+    await Promise.all([
+      page.waitForEvent('load'),
+      page.evaluate(() => [1, 2, 3, 4, 5].forEach(() => self.startTransition(() => self.dispatch()))),
+    ]);
+    expect(await page.textContent('#count')).toBe(String(before + 50));
   });
 
   test('is told when its action is gone, and keeps what was typed', async () => {

@@ -8,15 +8,17 @@ import { prerender } from 'flightpack/static';
 import { newPage, open, see, styleOf } from '../support/browser.mjs';
 import { build, BUNDLERS } from '../support/bundle.mjs';
 import { createApp, onCleanup, scratchFolder, useFixtures } from '../support/project.mjs';
+import { until } from '../support/serve.mjs';
 
 useFixtures();
 
 const FILES = {
   'src/App.jsx': `
-    import { Suspense } from 'react'; import { redirect, setStatus } from 'flightpack/server'; import './app.css';
+    import { Suspense } from 'react'; import { redirect, setStatus } from 'flightpack/server'; import './app.css'; import dot from './dot.svg';
     async function Slow({ path }) {
       globalThis.busy = (globalThis.busy ?? 0) + 1;
       globalThis.busiest = Math.max(globalThis.busiest ?? 0, globalThis.busy);
+      await globalThis.onRender?.(path);
       await new Promise((resolve) => setTimeout(resolve, 20));
       globalThis.busy--;
       if (path.endsWith('/broken')) throw new Error('no data');
@@ -26,12 +28,12 @@ const FILES = {
     export default function App({ path }) {
       if (path.endsWith('/moved')) redirect('/elsewhere');
       if (path.endsWith('/404.html')) setStatus(404);
-      return <><input /><a id="a" href="/base/a">a</a><a id="odd" href="/base/é x/">odd</a><a id="live" href="/base/live">live</a><Suspense><Slow path={path} /></Suspense></>;
+      return <><img src={dot} /><img srcSet={dot + ' 2x'} /><b style={{ backgroundImage: 'url("' + dot + '")' }} /><input /><a id="a" href="/base/a">a</a><a id="odd" href="/base/é x/">odd</a><a id="live" href="/base/live">live</a><Suspense><Slow path={path} /></Suspense></>;
     }`,
   'src/Counter.jsx': `'use client'; import { useState } from 'react'; import './counter.css';
     export function Counter() { const [count, setCount] = useState(0); return <button title="</script>" onClick={() => setCount(count + 1)}>{count}</button>; }`,
-  'src/app.css': 'h1 { color: rgb(1, 0, 0); background: url(./dot.svg) }',
-  'src/dot.svg': '<svg xmlns="http://www.w3.org/2000/svg"/>',
+  'src/app.css': 'h1 { color: rgb(1, 0, 0); background: url(./dot.svg); fill: url(#paint) }',
+  'src/dot.svg': '<svg xmlns="http://www.w3.org/2000/svg" width="8" height="8"/>',
   'src/counter.css': 'button { color: rgb(2, 0, 0) }',
 };
 
@@ -42,12 +44,18 @@ async function listen(app) {
   return `http://127.0.0.1:${server.address().port}`;
 }
 
+function onRender(listener) {
+  globalThis.onRender = listener;
+  onCleanup(() => delete globalThis.onRender);
+}
+
 describe.each(BUNDLERS)('%s', (bundler) => {
   let handler;
   let assetsDir;
   beforeAll(async () => {
     const { root } = await build(bundler, createApp(FILES), {
       css: 'native',
+      both: (config) => config.module.rules.push({ test: /\.svg$/, type: 'asset/resource' }),
       client: (config) => (config.output.publicPath = '/base/'),
     });
     handler = createRequire(import.meta.url)(join(root, 'dist/server/main.js'));
@@ -92,17 +100,23 @@ describe.each(BUNDLERS)('%s', (bundler) => {
   test('static and dynamic pages share one app', async () => {
     const outDir = scratchFolder();
     await run({ outDir, paths: ['/', '/a'] });
+    const rendered = [];
+    onRender((path) => rendered.push(path));
     const page = await open(`${await listen(host(outDir).use(handler.default))}/base/`);
     await page.fill('input', 'typed');
     await page.click('#live');
     await see(page, 'h1', '/base/live');
     await page.click('#a');
     await see(page, 'h1', '/base/a');
-    expect(await page.inputValue('input')).toBe('typed');
+    expect([await page.inputValue('input'), rendered]).toEqual([
+      'typed',
+      ['/base/live/index.rsc', '/base/live'],
+    ]);
   });
 
   test('renders no more pages at once than it is told', async () => {
     globalThis.busiest = 0;
+    onRender(() => until(() => globalThis.busiest >= 2));
     await run({ outDir: scratchFolder(), concurrency: 2, paths: ['/1', '/2', '/3', '/4', '/5', '/6'] });
     expect(globalThis.busiest).toBe(2);
   });
@@ -151,6 +165,11 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       await styleOf(page, 'button'),
       await styleOf(page, 'h1', 'backgroundImage'),
     ]).toEqual(['rgb(1, 0, 0)', 'rgb(2, 0, 0)', expect.stringContaining('data:image/svg+xml')]);
+    await page.waitForFunction(() => [...document.images].every(({ naturalWidth }) => naturalWidth > 0));
+    expect([await styleOf(page, 'h1', 'fill'), await styleOf(page, 'b', 'backgroundImage')]).toEqual([
+      'url("#paint")',
+      expect.stringContaining('data:image/svg+xml'),
+    ]);
     expect(page.problems).toEqual([]);
     expect(readFileSync(join(outDir, 'any name.html'), 'utf8')).not.toMatch(/src="\//);
   });

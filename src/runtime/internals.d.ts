@@ -15,10 +15,11 @@ declare const __webpack_module__: HotModule;
 /** A module in a build with hot updates. */
 interface HotModule {
   exports: unknown;
+  error?: unknown;
   children: (string | number)[];
   hot: {
     check(apply: false): Promise<unknown[] | null>;
-    apply(): Promise<unknown>;
+    apply(): Promise<(string | number)[]>;
     accept(id: string | number, onUpdate: () => unknown): void;
   };
 }
@@ -28,6 +29,7 @@ declare module 'react-server-dom-webpack/server' {
     onError?: ((error: unknown) => string | undefined | void) | undefined;
     temporaryReferences?: object | undefined;
     signal?: AbortSignal | undefined;
+    identifierPrefix?: string | undefined;
   }
   export function renderToReadableStream(
     model: unknown,

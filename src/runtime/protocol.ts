@@ -9,6 +9,8 @@ export const BUILD_HEADER = 'rsc-build-id';
 export const REDIRECT_HEADER = 'rsc-redirect';
 export const REDIRECT_DIGEST = 'FLIGHTPACK_REDIRECT:';
 export const INLINE_PAYLOAD = '__FLIGHTPACK';
+/** A global that is set once the tab has navigated away from the page that its document streams. */
+export const HAS_LEFT = '__FLIGHTPACK_LEFT';
 /** Followed by the sheet's rank. */
 export const STYLE_PRECEDENCE = 'flightpack-';
 
@@ -19,6 +21,8 @@ export interface Payload {
   /** The outcome of an action. */
   result?: Promise<unknown>;
   formState?: ReactFormState | null;
+  /** The client entry that the page needs, unless it is the default one. */
+  entry?: string;
   /** The page is a file, with its payload in `index.rsc` beside it. */
   prerendered?: true;
 }

@@ -27,7 +27,7 @@ const dataUrl = (file: string, content: Buffer | string): string =>
 export function inlinePage({ html, assets }: RenderedPage, assetsDir: string): string {
   const base = new URL(assets.publicPath, 'http://localhost');
   const fileOf = (url: string, from: URL = base): string | undefined => {
-    const { origin, pathname } = new URL(url.replaceAll('&amp;', '&'), from);
+    const { origin, pathname = '' } = URL.parse(url.replaceAll('&amp;', '&'), from.href) ?? {};
     if (origin !== base.origin || !pathname.startsWith(base.pathname) || !extname(pathname)) return undefined;
     const file = join(assetsDir, decodeURIComponent(pathname.slice(base.pathname.length)));
     return isInside(assetsDir, file) && existsSync(file) ? file : undefined;
@@ -38,10 +38,24 @@ export function inlinePage({ html, assets }: RenderedPage, assetsDir: string): s
       throw new Error(`${url} is not in ${assetsDir}. Set \`assetsDir\` to the client's output folder.`);
     return file;
   };
-  const embed = (url: string, from?: URL): string | undefined => {
-    const file = fileOf(url, from);
-    return file && dataUrl(file, readFileSync(file));
+  const embed = (url: string, from?: URL): string => {
+    const file = !url.startsWith('#') && fileOf(url, from);
+    return file ? dataUrl(file, readFileSync(file)) + new URL(url, base).hash : url;
   };
+  const embedInCss = (css: string, from?: URL): string =>
+    css.replace(
+      /(url\(\s*(?:["']|&quot;|&#x27;)?)([^"')]+?)(?=(?:["']|&quot;|&#x27;)?\s*\))/g,
+      (_, before: string, url: string) => before + embed(url, from),
+    );
+  const embedInTag = (tag: string): string =>
+    tag.replace(
+      /( (src|poster|srcSet|style)=")([^"]*)/gi,
+      (whole, before: string, name: string, value: string) => {
+        if (name === 'style') return before + embedInCss(value);
+        if (!/^<(img|source|video|audio)\b/.test(tag)) return whole;
+        return before + (/set$/i.test(name) ? value.replace(/[^\s,]+/g, (url) => embed(url)) : embed(value));
+      },
+    );
   if (/<script type="module" src=/.test(html))
     throw new Error(
       'Browsers load no ES module chunks from file:// pages. Build the client without `output.module`.',
@@ -49,22 +63,18 @@ export function inlinePage({ html, assets }: RenderedPage, assetsDir: string): s
 
   const styles = assets.styles
     .toSorted((a, b) => a[1] - b[1])
-    .map(([href]) =>
-      readFileSync(required(href), 'utf8').replace(/url\((["']?)([^"')]+)\1\)/g, (whole, _, url: string) =>
-        fileOf(url, new URL(href, base)) ? `url("${embed(url, new URL(href, base))}")` : whole,
-      ),
-    );
+    .map(([href]) => embedInCss(readFileSync(required(href), 'utf8'), new URL(href, base)));
   const chunks: string[] = [];
   const page = html
-    .replace(/<link rel="preload"[^>]*? href="([^"]*)"[^>]*>/g, (whole, url: string) =>
+    .replace(/<link rel="preload"[^>]*? (?:href|imageSrcSet)="([^" ,]*)[^>]*>/g, (whole, url: string) =>
       fileOf(url) ? '' : whole,
     )
+    // The payload repeats each preload as a row of its own.
+    .replace(/:HL\[\\"([^\\ ,]*).*?\]\\n/g, (whole, url: string) => (fileOf(url) ? '' : whole))
     .replace(/<script src="([^"]*)"[^>]*><\/script>/g, (whole, url: string) =>
       fileOf(url) || assets.bootstrap.includes(url) ? (chunks.push(url), '') : whole,
     )
-    .replace(/(<(?:img|source|video|audio)\b[^>]*? src=")([^"]*)/g, (whole, before: string, url: string) =>
-      fileOf(url) ? before + embed(url) : whole,
-    );
+    .replace(/<[a-z][^<>]*>/g, embedInTag);
 
   // Chunks go first, so that the entry finds them loaded and asks for none.
   const scripts = [...chunks.filter((url) => !assets.bootstrap.includes(url)), ...assets.bootstrap].map(

@@ -51,9 +51,11 @@ export async function hydrate({
   setStandardCallback(callFromPage);
   const payload = await createFromReadableStream<Payload>(readInlinePayload(), { callServer });
   tab.buildId ??= payload.buildId;
+  // A file was saved while this page was on its way, so its scripts may come from two builds.
+  if (tab.isHot && tab.buildId !== payload.buildId) return location.reload();
 
   let root: Root;
-  let hasNavigated = false;
+  let isLaterTree = false;
   const report = (error: unknown): void => reportError(error);
   startTransition(() => {
     root = hydrateRoot(document, createElement(Page, { root: payload.root }), {
@@ -63,12 +65,12 @@ export async function hydrate({
       onUncaughtError: asFailure((error, info) => {
         (onUncaughtError ?? report)(error, info);
         // React has emptied the document. A full load shows the server's error page instead.
-        if (hasNavigated && !tab.isHot) location.reload();
+        if (isLaterTree && !tab.isHot) location.reload();
       }),
     });
   });
   const show = (next: ReactNode, onCommit?: () => void): void => {
-    hasNavigated = onCommit !== undefined;
+    isLaterTree = true;
     startTransition(() => root.render(createElement(Page, { root: next, onCommit })));
   };
   startRouter({ show, navigates: navigation }, payload);

@@ -1,7 +1,8 @@
 import type { ReactNode } from 'react';
-import { BUILD_HEADER, withoutFlightKey, type Payload } from '../protocol.js';
+import { BUILD_HEADER, HAS_LEFT, withoutFlightKey, type Payload } from '../protocol.js';
 import { createFromReadableStream } from './flight.js';
 import { enterHistoryEntry, restoreScroll, saveScroll } from './scroll.js';
+import { treeStream } from './tree-streams.js';
 import { fetchFlight, isFlight, isOtherBuild, postAction, tab } from './transport.js';
 
 export interface NavigateOptions {
@@ -23,6 +24,7 @@ const pageOf = (url: string): string => url.split('#')[0]!;
 const prefetched = new Map<string, [Promise<Response | undefined>, expires: number]>();
 let view: View | undefined;
 let isPrerendered: boolean | undefined;
+let entry: string | undefined;
 /** The page that is shown, and the load that is about to replace it. */
 let shown = '';
 let treesShown = 0;
@@ -31,6 +33,7 @@ let pending: { controller: AbortController; done: Promise<void>; leaves: boolean
 export function startRouter(given: View, payload: Payload): void {
   view = given;
   isPrerendered = payload.prerendered;
+  entry = payload.entry;
   shown = pageOf(location.href);
 }
 
@@ -65,20 +68,24 @@ function load(url: URL, how: 'push' | 'replace' | 'stay', scrolls: boolean): Pro
     // While the user is editing, a render that failed is shown over the page, which keeps its state.
     if (tab.isHot && response?.status === 500 && how === 'stay' && !scrolls && !signal.aborted)
       return void (pending = undefined);
+    const tree = response && !signal.aborted && treeStream(response);
     const payload =
-      response &&
-      !signal.aborted &&
-      (await Promise.resolve(createFromReadableStream<Payload>(response.body!)).catch(() => undefined));
+      tree && (await Promise.resolve(createFromReadableStream<Payload>(tree.stream)).catch(() => undefined));
     if (signal.aborted) return;
     pending = undefined;
-    if (!response || !payload || isOtherBuild(payload.buildId))
+    if (!response || !payload || isOtherBuild(payload.buildId) || payload.entry !== entry)
       return how === 'stay' ? location.reload() : loadPage(url, how === 'replace');
 
     const address =
       response.redirected && !payload.prerendered ? withoutFlightKey(response.url) + url.hash : url.href;
     if (how === 'stay') history.replaceState(history.state, '', address);
     else moveTo(address, how === 'replace');
+    if (shown !== pageOf(location.href)) {
+      Object.assign(self, { [HAS_LEFT]: true });
+      tab.onLeavePage?.();
+    }
     shown = pageOf(location.href);
+    tree.dropWhenOld();
     isPrerendered ||= payload.prerendered;
     treesShown++;
     view!.show(payload.root, scrolls ? restoreScroll : undefined);
@@ -134,11 +141,14 @@ export function callFromPage(id: string, args: unknown[]): Promise<unknown> {
   prefetched.clear();
   return postAction(id, args, {
     url,
+    replacesTree: true,
     onRoot(root) {
       prefetched.clear();
       // Another tree has come or is coming, and there is no telling which of the two is newer.
       if (pending || treesShown !== treesBefore) return void refresh();
       treesShown++;
+      // The app may have changed the address by itself.
+      shown = url;
       view!.show(root);
     },
     onRedirect(to) {

@@ -1,3 +1,5 @@
+const PATIENCE_MS = 10_000;
+
 const positions = new Map<number, [number, number]>();
 let entry = 0;
 
@@ -14,8 +16,8 @@ export function enterHistoryEntry(): boolean {
   return known !== undefined;
 }
 
-/** To where this entry was left, or else to its fragment or the top. */
-export function restoreScroll(): void {
+/** To where this entry was left, or else to its fragment or the top. Returns whether the page has that place yet. */
+function scrollToPlace(): boolean {
   const position = positions.get(entry);
   let id = location.hash.slice(1);
   try {
@@ -26,4 +28,20 @@ export function restoreScroll(): void {
   const target = !position && document.getElementById(id);
   if (target) target.scrollIntoView();
   else scrollTo(...(position ?? [0, 0]));
+  return position
+    ? document.documentElement.scrollHeight - innerHeight >= position[1] - 1
+    : Boolean(target) || !id;
+}
+
+/** The place may be inside Suspense, so this tries again as content arrives, until the user takes over. */
+export function restoreScroll(): void {
+  if (scrollToPlace()) return;
+  const own = entry;
+  const controller = new AbortController();
+  const stop = (): void => (observer.disconnect(), controller.abort());
+  const observer = new MutationObserver(() => (entry !== own || scrollToPlace()) && stop());
+  observer.observe(document, { childList: true, subtree: true });
+  for (const event of ['wheel', 'pointerdown', 'keydown'])
+    addEventListener(event, stop, { signal: controller.signal, passive: true });
+  setTimeout(stop, PATIENCE_MS);
 }

@@ -9,6 +9,7 @@ import {
 } from '../protocol.js';
 import { callServer, type ServerCallback } from './call-server.js';
 import { createFromReadableStream, createTemporaryReferenceSet, encodeReply } from './flight.js';
+import { isPlainData, treeStream } from './tree-streams.js';
 
 /** What is known about this tab. With hot updates its code stays current, so its build does not matter. */
 export const tab: {
@@ -16,6 +17,7 @@ export const tab: {
   isHot?: boolean;
   isHydrated?: boolean;
   hasFailed?: boolean;
+  onLeavePage?(): void;
 } = {};
 
 export const isOtherBuild = (buildId: string | null): boolean =>
@@ -45,12 +47,37 @@ export interface ActionTarget {
   url: string;
   init?: RequestInit | undefined;
   callServer?: ServerCallback;
+  /** Whether each tree takes the place of the one before it. */
+  replacesTree?: boolean;
   onRoot(root: ReactNode): void;
   onRedirect(location: string): unknown;
 }
 
-/** Sends a call once, and never again. A call that did not run rejects, and the page stays so that it can say so. */
+/** The calls since the tab was last idle. */
+let burst = { open: 0, metOtherBuild: false, hasFailure: false };
+
+/** A reload waits for the calls that are under way or queued. After a failure the page stays, so that it can say so. */
+function reloadIfIdle(): void {
+  if (burst.open > 0) return;
+  if (burst.metOtherBuild && !burst.hasFailure) location.reload();
+  burst = { open: 0, metOtherBuild: false, hasFailure: false };
+}
+
+/** Sends a call once, and never again. A call that did not run rejects. */
 export async function postAction(id: string, args: unknown[], target: ActionTarget): Promise<unknown> {
+  burst.open++;
+  try {
+    return await send(id, args, target);
+  } catch (error) {
+    burst.hasFailure = true;
+    throw error;
+  } finally {
+    burst.open--;
+    setTimeout(reloadIfIdle);
+  }
+}
+
+async function send(id: string, args: unknown[], target: ActionTarget): Promise<unknown> {
   const temporaryReferences = createTemporaryReferenceSet();
   const headers = new Headers(target.init?.headers);
   headers.set(ACTION_HEADER, id);
@@ -65,17 +92,15 @@ export async function postAction(id: string, args: unknown[], target: ActionTarg
   if (!isFlight(response)) throw await failureOf(response);
 
   const redirect = response.headers.get(REDIRECT_HEADER);
-  const payload = await createFromReadableStream<Payload>(response.body!, {
+  const tree = treeStream(response);
+  const payload = await createFromReadableStream<Payload>(tree.stream, {
     temporaryReferences,
     callServer: target.callServer ?? callServer,
   });
   if (redirect) await target.onRedirect(redirect);
   else if ('root' in payload) target.onRoot(payload.root);
-  // The function has run. If it failed, the caller gets to show that, and the next navigation loads the new build.
-  else
-    payload.result!.then(
-      () => setTimeout(() => location.reload()),
-      () => {},
-    );
-  return payload.result;
+  else burst.metOtherBuild = true;
+  const result = await payload.result;
+  if (target.replacesTree && isPlainData(result)) tree.dropWhenOld();
+  return result;
 }

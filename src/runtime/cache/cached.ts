@@ -10,12 +10,21 @@ import { linkSheets } from '../rsc/styles.js';
 import { named, type Captures, type Definition, type Run } from '../wrapped.js';
 import { decodeEntry, encodeEntry, type Entry } from './entry.js';
 import { cacheKey } from './key.js';
+import { Placeholders } from './placeholders.js';
 import { areCurrent, running, tagVersions, withStore } from './store.js';
 
 interface Settings {
   perRequest: boolean;
   ttl?: number;
   tags: string[];
+}
+
+interface Call {
+  run: Run;
+  name: string;
+  /** The encoded captures and arguments, and what was left out of them. */
+  input: string | FormData;
+  references: object;
 }
 
 interface Outcome {
@@ -33,23 +42,14 @@ const JOIN_MS = 30_000;
 /** In workerd, a request that waits for another's promise hangs if that request is cancelled. */
 const canJoinOtherRequests = globalThis.navigator?.userAgent !== 'Cloudflare-Workers';
 
-/** React would also send back any argument that is returned as "the caller's own", and lose what was changed in it. */
-class PlaceholdersOnly extends WeakMap<object, unknown> {
-  override set(value: object, id: unknown): this {
-    return Reflect.get(value, '$$typeof') === Symbol.for('react.temporary.reference')
-      ? super.set(value, id)
-      : this;
-  }
-}
-
 /** The function sees only what the key was made of. The rest are placeholders, filled in for each caller. */
 async function execute(
-  run: Run,
-  input: string | FormData,
+  { run, name, input, references }: Call,
   scope: Scope,
 ): Promise<Pick<Entry, 'flight' | 'styles'>> {
-  const temporaryReferences = new PlaceholdersOnly();
+  const temporaryReferences = new Placeholders(references);
   const [captures, ...args] = await decodeReply<[Captures, ...unknown[]]>(input, { temporaryReferences });
+  temporaryReferences.refuseData(name);
   const flight = await scopes.run(scope, () =>
     writeSnapshot(() => run(captures, ...args), temporaryReferences),
   );
@@ -127,16 +127,17 @@ export function cached(
     while (args.length > 0 && args.at(-1) === undefined) args.pop();
     const input = await encodeReply([captures?.() ?? {}, ...args], { temporaryReferences: references });
     const key = await cacheKey(id, input);
+    const call = { run, name, input, references };
     const entry = data.perRequest
       ? await shared(scope.memo, key, true, async () => ({
           entry: {
-            ...(await execute(run, input, { ...scope, styles: new Map(), holdsStyles: true })),
+            ...(await execute(call, { ...scope, styles: new Map(), holdsStyles: true })),
             tags: {},
             expires: null,
           },
         }))
       : await shared(canJoinOtherRequests ? running : scope.memo, key, false, () =>
-          readOrRun(key, data, (inner) => execute(run, input, inner)),
+          readOrRun(key, data, (inner) => execute(call, inner)),
         );
 
     // A cached function that uses this result goes stale with it.

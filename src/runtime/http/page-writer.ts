@@ -1,3 +1,4 @@
+import { HAS_LEFT } from '../protocol.js';
 import type { Output } from './exchange.js';
 import { escapeHtml, payloadScript, script, scriptValue } from './inline-payload.js';
 import type { PageStyles } from './page-styles.js';
@@ -37,7 +38,9 @@ export class PageWriter {
   /** For a redirect that comes too late for a status. */
   redirect(location: string): void {
     const withoutScripts = `<noscript><meta http-equiv="refresh" content="0;url=${escapeHtml(location)}"></noscript>`;
-    this.#write(script(`location.replace(${scriptValue(location)})`, this.nonce) + withoutScripts);
+    this.#write(
+      script(`self.${HAS_LEFT}||location.replace(${scriptValue(location)})`, this.nonce) + withoutScripts,
+    );
   }
 
   /** To be called once for the HTML and once for the payload. */

@@ -63,8 +63,11 @@ export class Reply {
   }
 
   /** For React's `onError`. Returns the digest. */
-  readonly report = (error: unknown): string => {
-    if (error === STOPPED || this.#isStopped) return '';
+  readonly report = (error: unknown): string =>
+    error === STOPPED || this.#isStopped ? '' : this.reportFromAction(error);
+
+  /** An action runs on when its client has left, so its error is always news. */
+  reportFromAction(error: unknown): string {
     if (error instanceof Redirect) {
       if (!this.redirect && this.hasStarted) this.onLateRedirect?.(error.location);
       this.redirect ??= error;
@@ -85,7 +88,7 @@ export class Reply {
       console.error(failure);
     }
     return digest;
-  };
+  }
 
   /** Sends the head. Returns where the body goes, or nothing if the response is already complete. */
   start(type: string, status = this.state.status, extra: [string, string][] = []): Output | undefined {

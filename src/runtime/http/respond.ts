@@ -1,26 +1,27 @@
 // The core that both adapters share: one request in, one response out.
-import { createElement, type ReactNode } from 'react';
+import { cacheSignal, createElement, type ReactNode } from 'react';
 import { entryAssets, manifests } from '../manifests.js';
 import { ACTION_HEADER, BUILD_HEADER, FLIGHT_TYPE, type Payload } from '../protocol.js';
 import { requireFunction } from '../rsc/flight.js';
 import { HttpError } from '../rsc/http-error.js';
 import { Redirect } from '../rsc/request.js';
-import { newScope, scopes, type RequestState, type Scope } from '../rsc/scope.js';
+import { newScope, renderedFor, scopes, type RequestState, type Scope } from '../rsc/scope.js';
 import { linkPageStyles, linkSheets } from '../rsc/styles.js';
 import { decodeCall, submitForm } from './actions.js';
 import { applyCookies } from './cookies.js';
 import type { Exchange, Renderers } from './exchange.js';
 import { checkOrigin, publicUrl, readBody } from './guards.js';
 import { checkRenderOptions, type RenderOptions, type Root } from './options.js';
-import { Reply } from './reply.js';
+import { hasBody, Reply } from './reply.js';
 import { sendFlight } from './send-flight.js';
 import { sendHtml } from './send-html.js';
 
 const { buildId } = manifests;
 
-function pageOf(root: Root, { entry }: RenderOptions): ReactNode {
-  const { styles } = entryAssets(entry);
+function pageOf(root: Root, { options, state }: Reply): ReactNode {
+  const { styles } = entryAssets(options.entry);
   function Page(): ReactNode | Promise<ReactNode> {
+    renderedFor.set(cacheSignal()!, state);
     linkSheets(styles.map((href) => [href, 0]));
     linkPageStyles();
     return typeof root === 'function' ? root() : root;
@@ -58,7 +59,7 @@ function sendFailure(reply: Reply, renderers: Renderers, error: unknown): void {
     const scope = { ...newScope(), request: reply.state, nonce: reply.options.nonce };
     scopes.run(scope, () =>
       sendHtml(reply, renderers, {
-        payload: { buildId, root: pageOf(page, reply.options) },
+        payload: { buildId, root: pageOf(page, reply) },
         hydrates: false,
         status: 500,
         onShellError: sendPlain,
@@ -82,12 +83,14 @@ async function answerCall(reply: Reply, renderers: Renderers, id: string, root: 
   let result = run();
   await result.catch((error: unknown) => {
     if (error instanceof HttpError) throw error;
-    reply.report(error);
+    reply.reportFromAction(error);
     if (error instanceof Redirect) result = Promise.resolve();
     else reply.state.status = 500;
   });
   if (reply.isDisconnected) return;
   catchUpWithAction(reply.state);
+  // The caller is waiting for the result.
+  if (!hasBody('POST', reply.state.status)) reply.state.status = 200;
   // A tab of another build could not load this build's components. It gets the result, and reloads.
   const isOtherBuild = (reply.exchange.header(BUILD_HEADER) ?? buildId) !== buildId;
   sendFlight(
@@ -105,9 +108,11 @@ async function answer(reply: Reply, renderers: Renderers, root: Root, scope: Sco
   if (method !== 'GET' && method !== 'HEAD' && method !== 'POST')
     throw new HttpError(405, 'Method Not Allowed');
   state.url = publicUrl(exchange, options);
+  const { entry = manifests.defaultEntry } = options;
   const payload: Payload = {
     buildId,
-    root: pageOf(root, options),
+    root: pageOf(root, reply),
+    ...(entry !== manifests.defaultEntry && { entry }),
     ...(reply.host?.prerender?.withServer === false && { prerendered: true }),
   };
 
@@ -124,7 +129,10 @@ async function answer(reply: Reply, renderers: Renderers, root: Root, scope: Sco
       `This server was built with \`ssr: false\`, so it only answers \`Accept: ${FLIGHT_TYPE}\`.`,
     );
   if (method === 'POST') {
-    payload.formState = await submitForm(await readBody(exchange, options));
+    payload.formState = await submitForm(await readBody(exchange, options)).catch((error: unknown) => {
+      if (!(error instanceof HttpError)) reply.reportFromAction(error);
+      throw error;
+    });
     catchUpWithAction(state);
   }
   if (reply.isDisconnected) return;
@@ -145,6 +153,8 @@ export function respond(exchange: Exchange, renderers: Renderers, root: Root, op
     status: exchange.status,
     request: () => (request ??= exchange.toRequest(state.url)),
   };
+  // Middleware may call in from the async context of an earlier render, which says nothing about this request.
+  renderedFor.delete(cacheSignal()!);
   const scope = { ...newScope(), request: state };
   const reply = new Reply(exchange, state, options);
   scopes.run(scope, () =>

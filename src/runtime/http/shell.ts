@@ -5,22 +5,31 @@ import { readInRscLayer } from '../rsc/snapshot.js';
 const isLazy = (node: object): node is { _payload: PromiseLike<unknown> } =>
   Reflect.get(node, '$$typeof') === Symbol.for('react.lazy');
 
+const isPromise = (node: object): node is PromiseLike<unknown> =>
+  typeof Reflect.get(node, 'then') === 'function';
+
 /** Waits for the part of a Flight stream that lies outside all Suspense boundaries. Rejects if that part failed. */
 export async function shellOf(stream: ReadableStream<Uint8Array>): Promise<void> {
   const seen = new Set<object>();
   const waits: Promise<void>[] = [];
-  const visit = (node: unknown): void => {
+  // A promise is part of the shell where it is a child. As a prop, it is for a client component to wait for.
+  const visit = (node: unknown, isChild: boolean): void => {
     if (typeof node !== 'object' || !node || seen.has(node)) return;
+    const promise = isLazy(node) ? node._payload : isPromise(node) && node;
+    if (promise === node && !isChild) return;
     seen.add(node);
-    if (Array.isArray(node)) node.forEach(visit);
-    else if (isValidElement<Record<string, unknown>>(node))
-      visit(node.type === Suspense ? node.props.fallback : Object.values(node.props));
-    else if (isLazy(node)) {
-      const wait = Promise.resolve(node._payload).then(visit);
+    if (promise) {
+      const wait = Promise.resolve(promise).then((value) => visit(value, isChild));
       wait.catch(() => {});
       waits.push(wait);
+    } else if (!isValidElement<Record<string, unknown>>(node)) {
+      if (!ArrayBuffer.isView(node)) for (const value of Object.values(node)) visit(value, isChild);
+    } else if (node.type === Suspense) {
+      visit(node.props.fallback, true);
+    } else {
+      visit(node.props, typeof node.type === 'string' || typeof node.type === 'symbol');
     }
   };
-  visit((await readInRscLayer<Payload>(stream, false, new Map())).root);
+  visit((await readInRscLayer<Payload>(stream, false, new Map())).root, true);
   while (waits.length > 0) await Promise.all(waits.splice(0));
 }

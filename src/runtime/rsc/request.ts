@@ -1,11 +1,19 @@
+import { cacheSignal } from 'react';
 import { REDIRECT_DIGEST } from '../protocol.js';
-import { scopes, type RequestState } from './scope.js';
+import { renderedFor, scopes, type RequestState } from './scope.js';
 
 function current(caller: string): RequestState {
   const scope = scopes.getStore();
   if (scope?.sharedCache) {
     throw new Error(
       `flightpack: ${caller}() cannot be used inside "use cache", since other users get the result too. Call it outside and pass the value as an argument, or write "use cache: request".`,
+    );
+  }
+  // React resumes a render in the async context of whoever calls a thenable back, which may be another user's.
+  const owner = renderedFor.get(cacheSignal()!);
+  if (owner && owner !== scope?.request) {
+    throw new Error(
+      `flightpack: ${caller}() has lost track of its request, since this render was resumed by a promise that is not a native one. Wrap what you render or pass to use() in Promise.resolve().`,
     );
   }
   if (!scope?.request)
@@ -48,7 +56,13 @@ export class Redirect extends Error {
 export function redirect(url: string | URL, status: 301 | 302 | 303 | 307 | 308 = 307): never {
   if (![301, 302, 303, 307, 308].includes(status))
     throw new RangeError(`flightpack: redirect() takes the status 301, 302, 303, 307 or 308, not ${status}.`);
-  const base = new URL(scopes.getStore()?.request?.url ?? 'http://localhost');
+  const page = scopes.getStore()?.request?.url;
+  if (!page && !/^\s*(\/|[a-z][\w+.-]*:)/i.test(String(url))) {
+    throw new TypeError(
+      'flightpack: redirect() knows no current page inside "use cache" or outside renderRequest. Start the path with a slash.',
+    );
+  }
+  const base = new URL(page ?? 'http://localhost');
   const target = new URL(url, base);
   if (!/^https?:$/.test(target.protocol))
     throw new TypeError(`flightpack: redirect() only goes to http and https URLs, not to ${target.protocol}`);

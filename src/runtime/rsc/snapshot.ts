@@ -2,7 +2,7 @@
 import '../async-storage.js';
 import { createElement } from 'react';
 import { createFromReadableStream } from 'react-server-dom-webpack/client';
-import { concat, openStream, type Bytes } from '../bytes.js';
+import { concat, openStream, randomHex, type Bytes } from '../bytes.js';
 import { manifests } from '../manifests.js';
 import { clientReference } from './client-references.js';
 import { renderToReadableStream } from './react-server.js';
@@ -27,6 +27,8 @@ export async function writeSnapshot(produce: () => unknown, temporaryReferences?
   const Snapshot = async (): Promise<null> => ({ value: await produce() }) as never;
   const reader = renderToReadableStream(createElement(Snapshot), writingManifest, {
     temporaryReferences,
+    // Or `useId` would count from the start again, inside a page that has those ids.
+    identifierPrefix: randomHex(4),
     onError: (error) => void errors.push(error),
   }).getReader();
   const chunks: Uint8Array[] = [];
