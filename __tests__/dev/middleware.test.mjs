@@ -4,7 +4,7 @@ import { request } from 'node:http';
 import { join } from 'node:path';
 import { withRsc } from 'flightpack';
 import { createDevMiddleware } from 'flightpack/dev';
-import { hydrated, newPage, open, see, styleOf } from '../support/browser.mjs';
+import { hydrated, newPage, see, styleOf } from '../support/browser.mjs';
 import { bundlerNamed, BUNDLERS, plainConfigs } from '../support/bundle.mjs';
 import { createApp, REPOSITORY, useFixtures, writeFiles } from '../support/project.mjs';
 import { callAction, getText, start, until } from '../support/serve.mjs';
@@ -39,8 +39,26 @@ async function startDev(bundler, files, { esm, env } = {}) {
   return { ...server, root, edit };
 }
 
+/** Sets `hasHeard` once the tab has had a message from the dev server. Until then, any edit reloads it. */
+function noteFirstMessage() {
+  const { set } = Object.getOwnPropertyDescriptor(EventSource.prototype, 'onmessage');
+  Object.defineProperty(EventSource.prototype, 'onmessage', {
+    set(listener) {
+      set.call(this, (event) => (listener(event), (self.hasHeard = true)));
+    },
+  });
+}
+
+async function openHot(url) {
+  const page = await newPage();
+  await page.addInitScript(noteFirstMessage);
+  await page.goto(url);
+  await page.waitForFunction(() => self.hasHeard && self.hydrated);
+  return page;
+}
+
 async function openWithState(url) {
-  const page = await open(url);
+  const page = await openHot(url);
   await page.click('#count');
   await page.fill('input', 'typed');
   page.expectStateKept = async () =>
@@ -64,11 +82,14 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     async (CSS) => {
       const { url, edit } = await startDev(bundler, {}, { env: { CSS } });
       const page = await openWithState(url);
-      edit('Counter.tsx', 'client one', 'client two');
-      await see(page, '#count', 'client two 1');
       edit('App.tsx', 'server one', 'server two');
       await see(page, 'h1', 'server two');
-      await Promise.all([page.waitForResponse(/_rsc/), edit('actions.ts', 'one', 'two')]);
+      edit('Counter.tsx', 'client one', 'client two');
+      await see(page, '#count', 'client two 1');
+      edit('actions.ts', 'one', 'two');
+      await until(async () =>
+        (await (await callAction(url, 'src/actions.ts#ask')).text()).includes('answer two'),
+      );
       await page.click('#ask');
       await see(page, '#ask', 'answer two');
       edit('server.css', '(1', '(3');
@@ -89,6 +110,7 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     const page = await openWithState(url);
     edit('Extra.tsx', /^/, `'use client';`);
     await see(page, 'p', 'in the browser');
+    expect(await getText(`${url}/react-client-manifest.json`)).toContain('Extra');
     writeFiles(root, { 'src/more.ts': `'use server'; export const more = async () => 'more';` });
     edit('Counter.tsx', /ask \} from '.\/actions'(.*)client one/s, `more as ask } from './more'$1client two`);
     await see(page, '#count', 'client two 1');
@@ -124,6 +146,8 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       edit('theme.tsx', from, to);
       await see(page, 'p', to);
     }
+    edit('App.tsx', 'server one', 'server two');
+    await see(page, 'h1', 'server two');
     await page.expectStateKept();
     expect(page.problems).toEqual([]);
   });
@@ -134,9 +158,75 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       'src/theme.tsx': `'use client'; import { createContext } from 'react'; export const Theme = createContext(null); export const mark = 'one';`,
       'src/Label.tsx': `'use client'; import { use } from 'react'; import { mark, Theme } from './theme'; export const Label = () => <p>{use(Theme).name} {mark}</p>;`,
     });
-    const page = await open(url);
+    const page = await openHot(url);
     edit('theme.tsx', 'one', 'two');
     await see(page, 'p', 'light two');
+  });
+
+  test('a prop that is renamed on both sides at once shows', async () => {
+    const filesWith = (prop) => ({
+      'src/Extra.tsx': `import { Label } from './Label'; export const Extra = () => <Label ${prop}={{ name: '${prop}' }} />;`,
+      'src/Label.tsx': `'use client'; export const Label = ({ ${prop} }) => <p>{${prop}.name}</p>;`,
+    });
+    const { url, root } = await startDev(bundler, filesWith('user'));
+    const page = await openHot(url);
+    writeFiles(root, filesWith('person'));
+    await see(page, 'p', 'person');
+    expect(await overlay(page).count()).toBe(0);
+  });
+
+  test('keeps the page through a missing file, a stray rejection and an error on a page that was left', async () => {
+    const failing = `import { getRequest } from 'flightpack/server'; import { Suspense } from 'react'; import { ErrorBoundary } from './Boundary';
+      async function Risky() { if (getRequest().url.includes('/bad')) throw new Error('bad page'); return <p>fine</p>; }
+      export const Extra = () => <><a href="/bad">bad</a><ErrorBoundary key={getRequest().url} fallback={<p>caught</p>}><Suspense><Risky /></Suspense></ErrorBoundary></>;`;
+    const { url, root, edit, output } = await startDev(bundler, {
+      'src/Extra.tsx': failing,
+      'src/Boundary.tsx': `'use client'; export { ErrorBoundary } from 'react-error-boundary';`,
+    });
+    const page = await openWithState(url);
+    edit('App.tsx', /^(.*)<input \/>/s, `import { Added } from './Added';$1<input /><Added />`);
+    await overlayWith(page, './Added');
+    writeFiles(root, { 'src/Added.tsx': `'use client'; export const Added = () => <h2>added</h2>;` });
+    await see(page, 'h2', 'added');
+
+    edit('App.tsx', `'server one'`, `(Promise.reject(new Error('stray')), 'server one')`);
+    expect(await overlayWith(page, 'Unhandled rejection')).toContain('src/App.tsx:7');
+    expect(output()).toContain('stray');
+    edit('App.tsx', /\(Promise.*'server one'\)/, `'server two'`);
+    await see(page, 'h1', 'server two');
+
+    await page.click('a');
+    await see(page, 'p', 'caught');
+    await page.goBack();
+    await see(page, 'p', 'fine');
+    expect(await overlay(page).count()).toBe(0);
+    edit('App.tsx', 'server two', 'server three');
+    await see(page, 'h1', 'server three');
+    await page.expectStateKept();
+
+    edit('Counter.tsx', /$/, '\nnope();');
+    expect(await overlayWith(page, 'nope is not defined')).toContain('src/Counter.tsx');
+  });
+
+  test('an edit that comes before a late hydrate() is not lost', async () => {
+    const client = `import { hydrate } from 'flightpack/browser'; if (sessionStorage.isSecondLoad) hydrate(); else Object.assign(self, { hydrate }); sessionStorage.isSecondLoad = 1;`;
+    const { url, edit } = await startDev(bundler, { 'src/client.js': client });
+    const page = await newPage();
+    // The page is rendered before the edit, and its script runs after it.
+    await page.route(
+      '**/main.js',
+      async (route) => {
+        edit('App.tsx', 'server one', 'server two');
+        await until(async () => (await getText(url)).includes('server two'));
+        await route.continue();
+      },
+      { times: 1 },
+    );
+    await page.addInitScript(noteFirstMessage);
+    await page.goto(url);
+    await page.waitForFunction(() => self.hasHeard);
+    await page.evaluate(() => void self.hydrate());
+    await see(page, 'h1', 'server two');
   });
 
   test('without Fast Refresh, an edited component starts over and the rest of the page stays', async () => {
@@ -151,7 +241,7 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     const { url, edit } = await startDev(bundler, {
       'src/Extra.tsx': `'use client'; ${FILES['src/Extra.tsx']}`,
     });
-    const page = await open(url);
+    const page = await openHot(url);
     await overlayWith(page, 'Hydration failed');
     await page.keyboard.press('Escape');
     await page.fill('input', 'typed');
@@ -199,6 +289,7 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     expect(existsSync(join(root, 'dist'))).toBe(false);
     for (const path of ['main.mjs', 'main.mjs.map', 'flightpack-manifests.mjs', '..%2fserver/main.mjs'])
       expect(await getText(`${url}/${path}`)).not.toMatch(/^\{"version|export (const|default|\{)/m);
+    expect(await getText(`${url}/main.js.map`)).toMatch(/^\{"version/);
     const statusWith = async (path, headers) =>
       ((response) => (response.destroy(), response.statusCode))(
         (await once(request(url + path, { headers }).end(), 'response'))[0],

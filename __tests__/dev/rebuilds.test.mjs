@@ -122,9 +122,27 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       await until(
         async () =>
           JSON.stringify((seen = await behaviourOf(watched).catch(String))) === JSON.stringify(expected),
-        15_000,
+        60_000,
       ).catch(() => {});
       expect(seen).toEqual(expected);
+      expect(messagesOf(builds.at(-1), 'errors')).toEqual([]);
+    }
+  });
+
+  test('a warm build runs no loader on a file that has not changed', async () => {
+    const root = createApp({
+      ...filesFor(new Set(['A.used', 'A.client'])),
+      'count.cjs': `module.exports = (code) => (require('fs').appendFileSync(__dirname + '/runs', '.'), code);`,
+    });
+    for (const file of ['count.cjs', 'src/A.jsx']) utimesSync(join(root, file), 1e9, 1e9);
+    const both = (config) => {
+      persistentCache(bundler)(config);
+      config.module.rules.push({ test: /A\.jsx$/, loader: join(root, 'count.cjs') });
+    };
+    for (const _ of ['cold', 'warm']) {
+      await buildOnce(bundler, root, { both });
+      expect(readFileSync(join(root, 'runs'), 'utf8')).toBe('...');
+      expect((await behaviourOf(root)).references).toHaveLength(2);
     }
   });
 

@@ -59,7 +59,8 @@ export async function createCompiler(mode) {
       client: {
         ...common(development),
         entry: './src/client.ts',
-        output: { filename, chunkFilename: filename, publicPath: '/assets/', clean: true },
+        // Cleaning would remove hot updates that a hidden tab has yet to fetch.
+        output: { filename, chunkFilename: filename, publicPath: '/assets/', clean: !development },
         plugins: development ? [await refreshPlugin()] : [],
         performance: false,
       },

@@ -36,6 +36,8 @@ const errorsOf = (stats: Stats): string[] =>
 export class Builds {
   #current: Build | undefined;
   #isSettled = false;
+  readonly #changedFiles = new Set<string>();
+  #serverEdits = 0;
   #waiting: ((build: Build) => void)[] = [];
 
   constructor(
@@ -48,7 +50,10 @@ export class Builds {
     let clientStartedFrom: Stats | undefined;
     const serverChanged = (): void => void ([serverStats, this.#isSettled] = [undefined, false]);
     link.server.hooks.invalid.tap(NAME, serverChanged);
-    link.server.hooks.watchRun.tap(NAME, serverChanged);
+    link.server.hooks.watchRun.tap(NAME, ({ modifiedFiles = [] }) => {
+      for (const file of modifiedFiles) this.#changedFiles.add(file);
+      serverChanged();
+    });
     link.server.hooks.done.tap(NAME, (stats) => void (serverStats = stats));
     client.hooks.invalid.tap(NAME, () => void (this.#isSettled = false));
     client.hooks.watchRun.tap(NAME, () => void ([clientStartedFrom, this.#isSettled] = [serverStats, false]));
@@ -93,7 +98,9 @@ export class Builds {
     const paths = [...Object.keys(serverStats.compilation.assets), manifestsFilename(esm)].map(pathOf);
     const files = new Map(paths.map((path) => [path, readOutput(server, path) ?? Buffer.alloc(0)]));
 
-    const client = clientStats.compilation.compiler;
+    const { compiler: client, fileDependencies } = clientStats.compilation;
+    if ([...this.#changedFiles].some((file) => !fileDependencies.has(file))) this.#serverEdits++;
+    this.#changedFiles.clear();
     const versionOf = (file: string): string =>
       createHash('sha1')
         .update(readOutput(client, join(client.outputPath, splitQuery(file)[0])) ?? '')
@@ -107,6 +114,7 @@ export class Builds {
         errors,
         buildId: manifests.buildId,
         hash: clientStats.hash!,
+        serverEdits: this.#serverEdits,
         sheets: Object.fromEntries(sheets),
       },
       server: { bundle: new ServerBundle(files, esm), entryFile: pathOf(entryName!) },

@@ -30,6 +30,8 @@ export function startBundlerMiddleware(
   const { HotModuleReplacementPlugin, EntryPlugin } = client.webpack;
   if (!client.options.plugins.some((plugin) => plugin instanceof HotModuleReplacementPlugin))
     new HotModuleReplacementPlugin().apply(client);
+  // The plugin asks for this too, but has come after the defaults. It keeps the error of a module that failed to load.
+  client.options.output.strictModuleErrorHandling = true;
   new EntryPlugin(client.context, runtimeFile('browser/dev-client'), { name: undefined }).apply(client);
 
   const middleware = create(multi, { stats: 'errors-warnings' });

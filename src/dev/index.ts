@@ -133,8 +133,22 @@ export function createDevMiddleware(
       res.once('close', resolve);
       assets(req, res, resolve);
     });
-    if (!res.headersSent) await runServer(await builds.settled(), req, res, next);
+    if (res.headersSent) return;
+    // The tab then reloads. The app might answer with a page.
+    if (req.url!.includes('.hot-update.')) return answer(res, 404, 'text/plain', 'Not Found');
+    await runServer(await builds.settled(), req, res, next);
   }
+
+  // In production this ends the process. Here the next edit may mend it.
+  const onRejection = async (error: unknown): Promise<void> => {
+    // One with a digest has been reported as a render error.
+    if ('digest' in Object(error)) return;
+    const { server } = await builds.settled();
+    const description = describeError(error, (file) => server?.bundle.files.get(`${file}.map`));
+    console.error(`Unhandled rejection\n${description}`);
+    tabs.announceToAll(`Unhandled rejection on the server\n${description}`);
+  };
+  process.on('unhandledRejection', onRejection);
 
   const middleware = (
     req: IncomingMessage,
@@ -147,6 +161,7 @@ export function createDevMiddleware(
     });
   };
   const close = async (): Promise<void> => {
+    process.off('unhandledRejection', onRejection);
     tabs.close();
     await new Promise<void>((resolve, reject) =>
       assets.close((error) => (error ? reject(error) : resolve())),

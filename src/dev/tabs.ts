@@ -32,6 +32,10 @@ export class Tabs {
     for (const res of this.#streams) send(res, { path, renderError });
   }
 
+  announceToAll(renderError: string): void {
+    for (const res of this.#streams) send(res, { renderError });
+  }
+
   forgetRenderError(path: string): void {
     this.#renderErrors.delete(path);
   }

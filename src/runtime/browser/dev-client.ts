@@ -48,13 +48,17 @@ function updateSheets(sheets: Record<string, string>, earlierLinks: HTMLLinkElem
   versions = sheets;
 }
 
-async function applyBuild({ errors, buildId, hash, sheets }: BuildMessage): Promise<void> {
+let seenServerEdits: number | undefined;
+
+async function applyBuild({ errors, buildId, hash, sheets, serverEdits }: BuildMessage): Promise<void> {
   if (!buildId) return showError(errors.join('\n\n'));
   const isNew = hash !== __webpack_hash__ || buildId !== (tab.buildId ?? buildId);
   showError(undefined);
-  // An error boundary would go on showing the old failure.
-  if (isNew && tab.hasFailed) return location.reload();
+  // An error boundary would go on showing the old failure. A page that loaded during an edit may mix two builds.
+  if (isNew && (tab.hasFailed || seenServerEdits === undefined)) return location.reload();
   tab.buildId = buildId;
+  const hasNewTree = serverEdits !== (seenServerEdits ?? serverEdits);
+  seenServerEdits = serverEdits;
   const [links, hasNewCode] = [linksNow(), hash !== __webpack_hash__];
   let wasRerun = false;
   while (hash !== __webpack_hash__) {
@@ -66,8 +70,8 @@ async function applyBuild({ errors, buildId, hash, sheets }: BuildMessage): Prom
   updateSheets(sheets!, links);
   // Fast Refresh runs on a 30 ms timer. A tree that came before it would mount the edited components anew.
   if (hasNewCode) await new Promise((resolve) => setTimeout(resolve, 50));
-  // The old tree can hold what new code does not fit, such as a context from before its module ran again.
-  if (tab.hasFailed) return wasRerun ? location.reload() : undefined;
+  // The old tree can hold what new code does not fit, such as a renamed prop or a context that was made anew.
+  if (tab.hasFailed) return wasRerun || hasNewTree ? location.reload() : undefined;
   if (isNew && dispatchEvent(new Event('flightpack:update', { cancelable: true }))) await refresh();
 }
 
@@ -81,9 +85,12 @@ function receive({ data }: MessageEvent<string>): void {
     .then(() =>
       'errors' in message
         ? applyBuild(message)
-        : void (message.path === location.pathname && showError(message.renderError)),
+        : void ((message.path ?? location.pathname) === location.pathname && showError(message.renderError)),
     )
-    .catch(() => location.reload())
+    .catch((error: unknown) => {
+      console.warn('flightpack: reloading, since the hot update failed.', error);
+      location.reload();
+    })
     .finally(() => queued--);
 }
 
@@ -95,6 +102,10 @@ function connect(): void {
 }
 
 tab.isHot = true;
+tab.onLeavePage = () => {
+  tab.hasFailed = false;
+  showError(undefined);
+};
 connect();
 document.addEventListener('visibilitychange', connect);
 addEventListener('keydown', ({ key }) => key === 'Escape' && showError(undefined));

@@ -8,8 +8,11 @@ export interface BuildMessage {
   buildId?: string;
   /** The client compiler's hash, which hot updates lead to. */
   hash?: string;
+  /** How many builds have changed a file that only the server has. */
+  serverEdits?: number;
   /** The version of each stylesheet, by URL. */
   sheets?: Record<string, string>;
 }
 
-export type DevMessage = BuildMessage | { path: string; renderError: string };
+/** An error with no `path` is for every tab. */
+export type DevMessage = BuildMessage | { path?: string; renderError: string };

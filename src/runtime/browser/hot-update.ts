@@ -21,5 +21,9 @@ function acceptClientModules(onRerun: () => void): void {
 export async function applyHotUpdate(onRerun: () => void): Promise<void> {
   if (!(await __webpack_module__.hot.check(false))) return;
   acceptClientModules(onRerun);
-  await __webpack_module__.hot.apply();
+  // Fast Refresh keeps it to itself when a module throws as it loads.
+  for (const id of await __webpack_module__.hot.apply()) {
+    const error = __webpack_require__.c[id]?.error;
+    if (error) reportError(error);
+  }
 }
