@@ -26,11 +26,6 @@ test.each([
     3,
   ],
   [
-    'a class that is named twice',
-    `var C = class _C { static ten() { return 10; } static async f(b) { ${S} return _C.ten() + b; } }; export const make = () => C.f;`,
-    12,
-  ],
-  [
     'a key in parentheses',
     `export const make = (a) => ({ async [(0, 'f')](b) { ${S} return a + b; } }).f;`,
     3,
@@ -135,6 +130,13 @@ test('a static method can name its top-level class, and a nameless function can 
   const { A, list } = await load(`export class A { static one = 1; static async f() { ${S} return A.one++; } }
     export const list = [async () => { ${S} return [await /['a]/.test('a'), 1n]; }];`);
   expect([await A.f.remote()(), A.one, await list[0].remote()()]).toEqual([1, 2, [true, 1n]]);
+});
+
+test('the inner name of a top-level class expression is no capture', async () => {
+  const { A } = await load(
+    `export var A = class _A { static one = 1; static async f() { ${S} return _A.one++; } };`,
+  );
+  expect([await A.f.remote()(), A.one, A.f.captures()]).toEqual([1, 2, {}]);
 });
 
 test('an async generator still yields', async () => {
