@@ -22,22 +22,24 @@ const sideEffects = ['async-storage', 'react-server', 'markers/*', 'dev-client',
 );
 writeFileSync(join(dist, 'esm/package.json'), JSON.stringify({ type: 'module', sideEffects }));
 
-// Only declarations that a public entry point reaches are published.
+// Of the declarations and of the runtime's CommonJS copy, only what an entry point reaches is published.
 const reached = new Set();
 function reach(file) {
   if (reached.has(file)) return;
   reached.add(file);
-  for (const [, path] of readFileSync(file, 'utf8').matchAll(/(?:from |import\()['"](\.[^'"]+)\.js['"]/g)) {
-    reach(join(dirname(file), `${path}.d.ts`));
-  }
+  const extension = file.endsWith('.d.ts') ? '.d.ts' : '.js';
+  const imports = /(?:from |import\(|require\()['"](\.[^'"]+)\.js['"]/g;
+  for (const [, path] of readFileSync(file, 'utf8').matchAll(imports))
+    reach(join(dirname(file), path + extension));
 }
 const { exports } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-for (const [path] of JSON.stringify(exports).matchAll(/dist[^"]+\.d\.ts/g)) reach(join(root, path));
+for (const [path] of JSON.stringify(exports).matchAll(/dist[^"]+\.(d\.ts|js)/g)) reach(join(root, path));
+const isOptional = (name) => name.endsWith('.d.ts') || (name.endsWith('.js') && name.startsWith('runtime'));
 for (const name of readdirSync(dist, { recursive: true })) {
   const path = join(dist, name);
-  if (name.endsWith('.d.ts') && !reached.has(path)) rmSync(path);
+  if (isOptional(name) && !reached.has(path)) rmSync(path);
   // A tenth of the package would be tsc's four spaces.
-  if (name.endsWith('.js'))
+  else if (name.endsWith('.js'))
     writeFileSync(
       path,
       readFileSync(path, 'utf8').replace(/^( {4})+/gm, (indent) => '\t'.repeat(indent.length / 4)),

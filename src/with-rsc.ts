@@ -25,6 +25,17 @@ export interface WithRscOptions
 
 const SCRIPTS = /\.([cm]?[jt]sx?|mdx?)$/;
 
+/**
+ * Makes `new URL('./logo.svg', import.meta.url)` in a client component a public URL during SSR. Not for packages, and
+ * not where the layer has server code too, since those may read the file.
+ */
+const PUBLIC_URLS: RuleSetRule = {
+  issuerLayer: SSR_LAYER,
+  test: SCRIPTS,
+  exclude: /node_modules/,
+  parser: { url: 'relative' },
+};
+
 const config: OptionRule = {
   expected: 'one config object, not an array, function or promise',
   accepts: (value) => Object.prototype.toString.call(value) === '[object Object]',
@@ -80,15 +91,9 @@ export function withRsc<Server extends object, Client extends object>(
   const inRsc: RuleSetRule = { issuerLayer: RSC_LAYER, ...(ssrModules.length > 0 && { exclude: inSsr }) };
 
   const serverRules: RuleSetRule[] = [
-    ...(ssrModules.length > 0 ? [{ include: inSsr, layer: SSR_LAYER }] : []),
+    ssrModules.length > 0 ? { include: inSsr, layer: SSR_LAYER } : PUBLIC_URLS,
     { ...inRsc, resolve: RSC_CONDITIONS },
-    // Or `new URL('./logo.svg', import.meta.url)` in a client component would put a path of the server in the page.
-    {
-      issuerLayer: SSR_LAYER,
-      test: SCRIPTS,
-      exclude: [/node_modules/, ...inSsr],
-      parser: { url: 'relative' },
-    },
+
     {
       test: SCRIPTS,
       oneOf: [

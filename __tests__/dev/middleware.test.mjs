@@ -163,6 +163,20 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     await see(page, 'p', 'light two');
   });
 
+  test('a client component can be taken out and put back, changed', async () => {
+    const { url, edit } = await startDev(bundler, {
+      'src/Extra.tsx': `'use client'; export const Extra = () => <p>first</p>;`,
+    });
+    const page = await openWithState(url);
+    edit('App.tsx', `import { Extra } from './Extra';`, 'const Extra = () => <p>none</p>;');
+    await see(page, 'p', 'none');
+    edit('Extra.tsx', 'first', 'second');
+    edit('App.tsx', 'const Extra = () => <p>none</p>;', `import { Extra } from './Extra';`);
+    await see(page, 'p', 'second');
+    await page.expectStateKept();
+    expect(page.problems).toEqual([]);
+  });
+
   test('a prop that is renamed on both sides at once shows', async () => {
     const filesWith = (prop) => ({
       'src/Extra.tsx': `import { Label } from './Label'; export const Extra = () => <Label ${prop}={{ name: '${prop}' }} />;`,
@@ -175,7 +189,7 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     expect(await overlay(page).count()).toBe(0);
   });
 
-  test('keeps the page through a missing file, a stray rejection and an error on a page that was left', async () => {
+  test('recovers from a missing file, a stray rejection, a module that throws and a page that failed', async () => {
     const failing = `import { getRequest } from 'flightpack/server'; import { Suspense } from 'react'; import { ErrorBoundary } from './Boundary';
       async function Risky() { if (getRequest().url.includes('/bad')) throw new Error('bad page'); return <p>fine</p>; }
       export const Extra = () => <><a href="/bad">bad</a><ErrorBoundary key={getRequest().url} fallback={<p>caught</p>}><Suspense><Risky /></Suspense></ErrorBoundary></>;`;
@@ -195,17 +209,19 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     edit('App.tsx', /\(Promise.*'server one'\)/, `'server two'`);
     await see(page, 'h1', 'server two');
 
+    await page.expectStateKept();
+
+    edit('Counter.tsx', /$/, '\nnope();');
+    expect(await overlayWith(page, 'nope is not defined')).toContain('src/Counter.tsx');
+    edit('Counter.tsx', /client one(.*)nope\(\);/s, 'client two$1');
+    await page.getByText('client two').waitFor();
+    await hydrated(page);
+
     await page.click('a');
     await see(page, 'p', 'caught');
     await page.goBack();
     await see(page, 'p', 'fine');
     expect(await overlay(page).count()).toBe(0);
-    edit('App.tsx', 'server two', 'server three');
-    await see(page, 'h1', 'server three');
-    await page.expectStateKept();
-
-    edit('Counter.tsx', /$/, '\nnope();');
-    expect(await overlayWith(page, 'nope is not defined')).toContain('src/Counter.tsx');
   });
 
   test('an edit that comes before a late hydrate() is not lost', async () => {

@@ -65,6 +65,7 @@ describe.each(BUNDLERS)('%s', (bundler) => {
   test.each([
     { exports: { browser: './browser.js', default: './node.js' } },
     { main: 'node.js', browser: 'browser.js' },
+    { exports: { node: './node-barrel.js', default: './browser-barrel.js' } },
   ])('a "use client" package with %j gives the browser its own file, once', async (manifest) => {
     const code = (
       name,
@@ -74,6 +75,8 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       'src/App.jsx': `import { Provider } from 'dual'; import { C } from './C'; export default () => <Provider><C /></Provider>;`,
       'src/C.jsx': component('C', `import { useValue } from 'dual';`, 'useValue()'),
       'node_modules/dual/package.json': JSON.stringify({ name: 'dual', ...manifest }),
+      'node_modules/dual/node-barrel.js': `'use client'; export * from './node.js';`,
+      'node_modules/dual/browser-barrel.js': `'use client'; export { Provider, useValue } from './browser.js';`,
       'node_modules/dual/node.js': code('node'),
       'node_modules/dual/browser.js': code('browser'),
     });
@@ -99,6 +102,18 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       'CODE_C.',
       'LOGO',
     ]);
+  });
+
+  test('what an SSR module imports can read its files through new URL()', async () => {
+    const root = createApp({
+      'src/App.jsx': `export { text as default } from './ssr';`,
+      'src/ssr.js': `export { text } from './template';`,
+      'src/template.js': `import { readFileSync } from 'node:fs'; export const text = () => readFileSync(new URL('./text.svg', import.meta.url), 'utf8');`,
+      'src/text.svg': 'PRIVATE',
+    });
+    const built = await build(bundler, root, { rsc: { ssrModules: ['src/ssr.js'] } });
+    expect(visibleText(await getText((await serve(built)).url))).toBe('PRIVATE');
+    expect(built.clientText).not.toContain('PRIVATE');
   });
 
   test('a module that several routes share is found through the same one in every build', async () => {

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { createMemoryStore } from '../../dist/runtime/cache/memory-store.js';
-import { decodeEntry } from '../../dist/runtime/cache/entry.js';
+import { createMemoryStore } from '../../dist/esm/runtime/cache/memory-store.js';
+import { decodeEntry } from '../../dist/esm/runtime/cache/entry.js';
 import { open, see, styleOf } from '../support/browser.mjs';
 import { build, BUNDLERS } from '../support/bundle.mjs';
 import { createApp, useFixtures } from '../support/project.mjs';
@@ -44,10 +44,12 @@ const FILES = {
     const Field = () => <i>{useId()},</i>;
     async function CachedField({ name }) { 'use cache'; return <Field />; }
     async function moved() { 'use cache'; redirect('?page=1'); }
+    async function unwrap(promise) { 'use cache'; return Object.keys(await promise).join(); }
     class Filter { owner = 'ann'; }
 
     const pages = {
       opaque: (kind) => redacted({ where: kind === 'class' ? new Filter() : Object.create(null) }).catch((error) => error.message),
+      promised: () => unwrap(Promise.resolve(new Filter())).catch((error) => error.message),
       ids: () => <><Field /><CachedField name="a" /><CachedField name="b" /></>,
       moved: () => moved().catch((error) => error.message),
       redacted: async () => Object.keys(await redacted({ name: 'a', password: 'b' })).join(),
@@ -154,9 +156,10 @@ describe.each(BUNDLERS)('"use cache" on %s', (bundler) => {
   });
 
   test('data that cannot be part of the key is refused, not taken for empty', async () => {
-    expect(await all('opaque/class', 'opaque/bare')).toEqual([
+    expect(await all('opaque/class', 'opaque/bare', 'promised')).toEqual([
       expect.stringMatching(/redacted.* takes or captures an instance of \w+/),
       expect.stringContaining('an object with no prototype'),
+      expect.stringContaining('cannot be part of its key'),
     ]);
   });
 

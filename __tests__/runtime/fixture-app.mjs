@@ -83,7 +83,7 @@ const FILES = {
       throw new Error('HUSH unheard');
     }
     export async function noContent() { setStatus(204); return 'done'; }
-    export async function* gatedCount(name) { yield 1; await gate(name).promise; yield 2; }
+    export const gatedCount = async (name) => ({ items: { async *[Symbol.asyncIterator]() { yield 1; await gate(name).promise; yield 2; } } });
     export async function collect(stream, iterable, file) {
       const seen = [];
       for await (const item of stream) seen.push(item);
@@ -98,7 +98,7 @@ const FILES = {
     export const slowRedirect = async (name) => (await gate(name).promise, redirect('/welcome'));
     export async function teapot() { setStatus(418); return getRequest().headers.get('x-who'); }`,
   'src/Shell.jsx': `'use client';
-    import { Component, use, useActionState, useEffect, useState } from 'react'; import { navigate } from 'flightpack/browser';
+    import { Component, use, useActionState, useEffect, useState, useTransition } from 'react'; import { navigate } from 'flightpack/browser';
     export function Shell({ actions }) {
       useEffect(() => void (self.actions = actions));
       return <><input id="kept" /><button id="go" onClick={() => navigate('/went')} /></>;
@@ -114,6 +114,11 @@ const FILES = {
       return <form id="stateful" action={dispatch}><button /><output>{state}</output></form>;
     }
     export const Slots = ({ slots }) => slots.main;
+    export function OnLoad({ action }) {
+      const start = useTransition()[1];
+      useEffect(() => { sessionStorage.loads = Number(sessionStorage.loads ?? 0) + 1; start(() => action()); }, []);
+      return null;
+    }
     export function Queue({ action }) { const [, dispatch] = useActionState(action); useEffect(() => void (self.dispatch = dispatch)); return null; }
     export function Bound({ action }) {
       const [text, setText] = useState('');
@@ -123,7 +128,7 @@ const FILES = {
   'src/pages.jsx': `
     import { cache, cacheSignal, Suspense, use } from 'react';
     import { getRequest, getResponseHeaders, redirect, setStatus } from 'flightpack/server';
-    import { gate, log } from './control'; import { Boundary, Bound, Expose, Queue, Slots, Stateful, Throws } from './Shell'; import { fail, increment, login, slowFail, teapot } from './actions'; import { store } from './actions-store';
+    import { gate, log } from './control'; import { Boundary, Bound, Expose, OnLoad, Queue, Slots, Stateful, Throws } from './Shell'; import { fail, increment, login, slowFail, teapot } from './actions'; import { store } from './actions-store';
     const tick = () => new Promise((resolve) => setTimeout(resolve, 5));
     async function After({ name, children }) { gate(name).waiting = 1; await gate(name).promise; return children(); }
     const late = (children) => ({ query }) => <Boundary><Suspense fallback={<p>waiting</p>}><After name={query.gate}>{() => children(query)}</After></Suspense></Boundary>;
@@ -181,6 +186,8 @@ const FILES = {
         return <Greeting />;
       },
       'slow-fail': ({ query }) => <form id="slow-fail" action={slowFail.bind(null, query.gate)} />,
+      'rejects-on-load': () => <OnLoad action={fail} />,
+      'fails-after-load'() { if (getRequest().method === 'POST') throw new Error('HUSH after'); return <OnLoad action={increment} />; },
       queue: () => <Queue action={increment} />,
       tall: () => <><h1>tall</h1><div style={{ height: 3000 }} /><p id="far">far</p><div style={{ height: 3000 }} /></>,
       forms({ query }) {

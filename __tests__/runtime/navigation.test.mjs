@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { hydrated, open, see } from '../support/browser.mjs';
+import { hydrated, newPage, open, see } from '../support/browser.mjs';
 import { build } from '../support/bundle.mjs';
 import { onCleanup, useFixtures } from '../support/project.mjs';
 import { getText, serve, until } from '../support/serve.mjs';
@@ -211,7 +211,10 @@ test('trees that stream for ever do not use up the connections, and a result tha
     for (let round = 0; round < 8; round++) await self.flightpack.navigate(`/live?${round}`);
   });
   await getText(`${url}/gate/counting`);
-  expect([await page.evaluate(() => Array.fromAsync(self.counting)), page.problems]).toEqual([[1, 2], []]);
+  expect([await page.evaluate(() => Array.fromAsync(self.counting.items)), page.problems]).toEqual([
+    [1, 2],
+    [],
+  ]);
 });
 
 test.each([
@@ -226,6 +229,25 @@ test.each([
   const page = await open(`${url}/fails-when-odd`);
   await page.evaluate(trigger);
   await see(page, 'h1', 'Internal Server Error');
+});
+
+test.each([
+  ['/rejects-on-load', 1],
+  ['/fails-after-load', 2],
+])('an effect that fails on %s does not reload the page for ever', async (path, loads) => {
+  const page = await newPage();
+  // A reload is asked for as the error is reported, so by the next task it is known whether there is one.
+  await page.addInitScript(() => {
+    let isLeaving = false;
+    navigation.addEventListener(
+      'navigate',
+      ({ navigationType }) => (isLeaving ||= navigationType === 'reload'),
+    );
+    addEventListener('error', () => setTimeout(() => (self.hasStayed = !isLeaving)));
+  });
+  await page.goto(url + path, { waitUntil: 'commit' });
+  await page.waitForFunction(() => self.hasStayed);
+  expect(await page.evaluate(() => Number(sessionStorage.loads))).toBe(loads);
 });
 
 test('a page of another client entry is loaded in full', async () => {

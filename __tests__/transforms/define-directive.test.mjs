@@ -104,3 +104,10 @@ test.each([
 ])('refuses %j', (definition, message) => {
   expect(() => defineDirective(definition)).toThrow(message);
 });
+
+test('replaceBody refuses an accessor', () => {
+  const directives = [defineDirective({ name: 'demo', function: (fn) => fn.replaceBody('') })];
+  expect(() => compileFor('ssr', `const a = {\nget b() { 'use demo'; } };`, { directives })).toThrow(
+    /:2:1.*accessor/s,
+  );
+});

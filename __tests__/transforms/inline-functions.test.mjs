@@ -139,6 +139,13 @@ test('the inner name of a top-level class expression is no capture', async () =>
   expect([await A.f.remote()(), A.one, A.f.captures()]).toEqual([1, 2, {}]);
 });
 
+test("a capture with a class's outer name does not hide its inner one", async () => {
+  const { A } = await load(
+    `export var A = class _A { static one = 1; static make(A) { return async () => { ${S} return _A.one + A; }; } };`,
+  );
+  expect(await A.make(10).remote()()).toBe(11);
+});
+
 test('an async generator still yields', async () => {
   const { make } = await load(`export const make = (a) => async function* (b) { ${S} yield a; yield b; };`);
   const seen = [];

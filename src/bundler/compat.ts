@@ -50,9 +50,18 @@ export function declareSideEffects(loader: Loader, hasSideEffects: boolean): voi
   loader._module!.factoryMeta = { ...loader._module!.factoryMeta, sideEffectFree: !hasSideEffects };
 }
 
-/** Whether its package or a rule says so in as many words. Saying nothing does not count. */
-export const claimsSideEffects = (loader: Loader): boolean =>
-  loader._module!.factoryMeta?.sideEffectFree === false;
+/**
+ * Whether a barrel has to be loaded as it is: its package or a rule says in as many words that it has side effects, or
+ * its package has other entries for other platforms, which lead to other files.
+ */
+export function isKeptWhole({ _module: module }: Loader): boolean {
+  if (module!.factoryMeta?.sideEffectFree === false) return true;
+  const { browser, exports } = (module!.resourceResolveData?.descriptionFileData ?? {}) as Record<
+    string,
+    unknown
+  >;
+  return typeof browser === 'string' || /"(browser|node)":/.test(JSON.stringify(exports ?? ''));
+}
 
 /**
  * Code that has a module built without using any of its exports. Rspack skips one whose package claims to have no

@@ -5,6 +5,7 @@ import type { Compiler, Stats } from 'webpack';
 import type { Link } from '../bundler/link.js';
 import { splitQuery } from '../bundler/paths.js';
 import { manifestsFilename } from '../manifests/manifests-module.js';
+import type { ModuleId } from '../manifests/types.js';
 import { isScript, isStylesheet } from '../plugins/assets.js';
 import type { BuildMessage } from '../runtime/browser/dev-protocol.js';
 import { ServerBundle } from './server-bundle.js';
@@ -109,11 +110,15 @@ export class Builds {
     const sheets = Object.keys(clientStats.compilation.assets)
       .filter(isStylesheet)
       .map((file) => [manifests.publicPath + file, versionOf(file)]);
+    const chunkFiles = new Map<ModuleId, string>();
+    for (const { chunks } of Object.values(manifests.client))
+      for (let at = 0; at < chunks.length; at += 2) chunkFiles.set(chunks[at]!, String(chunks[at + 1]));
     return {
       message: {
         errors,
         buildId: manifests.buildId,
         hash: clientStats.hash!,
+        chunks: [...chunkFiles],
         serverEdits: this.#serverEdits,
         sheets: Object.fromEntries(sheets),
       },

@@ -135,7 +135,7 @@ export function createDevMiddleware(
     });
     if (res.headersSent) return;
     // The tab then reloads. The app might answer with a page.
-    if (req.url!.includes('.hot-update.')) return answer(res, 404, 'text/plain', 'Not Found');
+    if (splitQuery(req.url!)[0].includes('.hot-update.')) return answer(res, 404, 'text/plain', 'Not Found');
     await runServer(await builds.settled(), req, res, next);
   }
 
@@ -146,7 +146,7 @@ export function createDevMiddleware(
     const { server } = await builds.settled();
     const description = describeError(error, (file) => server?.bundle.files.get(`${file}.map`));
     console.error(`Unhandled rejection\n${description}`);
-    tabs.announceToAll(`Unhandled rejection on the server\n${description}`);
+    tabs.announceRenderError(undefined, `Unhandled rejection on the server\n${description}`);
   };
   process.on('unhandledRejection', onRejection);
 

@@ -8,7 +8,7 @@ const MAX_REMEMBERED_ERRORS = 50;
 export class Tabs {
   readonly #streams = new Set<ServerResponse>();
   /** A page can fail before its tab has connected. */
-  readonly #renderErrors = new Map<string, string>();
+  readonly #renderErrors = new Map<string | undefined, string>();
   #build: BuildMessage | undefined;
 
   connect(res: ServerResponse): void {
@@ -27,13 +27,9 @@ export class Tabs {
     for (const res of this.#streams) send(res, message);
   }
 
-  announceRenderError(path: string, renderError: string): void {
+  announceRenderError(path: string | undefined, renderError: string): void {
     if (this.#renderErrors.size < MAX_REMEMBERED_ERRORS) this.#renderErrors.set(path, renderError);
     for (const res of this.#streams) send(res, { path, renderError });
-  }
-
-  announceToAll(renderError: string): void {
-    for (const res of this.#streams) send(res, { renderError });
   }
 
   forgetRenderError(path: string): void {

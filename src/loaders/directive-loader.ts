@@ -2,9 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import {
-  claimsSideEffects,
   declareSideEffects,
   forceBuild,
+  isKeptWhole,
   recordFacts,
   unescaped,
   type Loader,
@@ -95,7 +95,7 @@ async function compile(
       sourceMap: Boolean(loader.sourceMap),
       inputMap,
       inherited: star,
-      splitsBarrels: owner === resource && !star?.mergedInto && !claimsSideEffects(loader),
+      splitsBarrel: () => owner === resource && !star?.mergedInto && !isKeptWhole(loader),
       readOriginal: () => readFileSync(loader.resourcePath, 'utf8').replace(/^\uFEFF/, ''),
     },
     request(resource),

@@ -69,6 +69,12 @@ export function applyDirectives(
         const isMethod =
           parent.type === 'MethodDefinition' ||
           (parent.type === 'Property' && (parent.method || parent.kind !== 'init'));
+        if (isMethod && (parent.kind === 'get' || parent.kind === 'set'))
+          module.fail(
+            parent,
+            'This directive cannot be used in an accessor.',
+            'Use a method or a plain function.',
+          );
         const async = fn.async ? 'async ' : '';
         const head =
           fn.type === 'ArrowFunctionExpression'

@@ -6,7 +6,7 @@ import { cacheDirective, inlineServerDirective, rejectInlineServerFunction } fro
 import { rejectClientOnlyApis } from './client-only-apis.js';
 import { clientProxy } from './client-proxy.js';
 import type { DirectiveDefinition } from './define-directive.js';
-import { detachFromBarrel, readExports, type ModuleExports, type StarExport } from './exports.js';
+import { detachFromBarrel, isBarrel, readExports, type ModuleExports, type StarExport } from './exports.js';
 import { findDirectives, isDirective, type FoundDirective } from './find-directives.js';
 import { linkStyles } from './link-styles.js';
 import { createPrefilter, type Prefilter } from './prefilter.js';
@@ -19,7 +19,8 @@ export interface CompileOptions extends ModuleOptions {
   cacheRuntime: string;
   callServerImportSource: string;
   sourceMap: boolean;
-  splitsBarrels?: boolean;
+  /** Asked only of a barrel: whether the files behind it may load by themselves. */
+  splitsBarrel?: () => boolean;
   /** Set for the target of an `export *`, which is compiled under the directive of the module that names it. */
   inherited?: Inherited | undefined;
 }
@@ -91,7 +92,8 @@ export function analyze(code: string, options: CompileOptions, self = ''): Analy
   const has = (name: string): boolean =>
     inherited?.directive === name || found.some((directive) => directive.name === name && !directive.owner);
   const boundary = has('server') ? 'server' : has('client') && environment === 'rsc' ? 'client' : undefined;
-  if (boundary === 'client' && options.splitsBarrels) exports = detachFromBarrel(module, exports);
+  if (boundary === 'client' && isBarrel(module) && options.splitsBarrel?.())
+    exports = detachFromBarrel(exports);
   const parsed = module;
 
   const compile = (starRequest: Boundary['starRequest']): Compiled | undefined => {

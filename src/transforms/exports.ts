@@ -36,13 +36,15 @@ export function readExports(module: SourceModule): ModuleExports {
   return module.isCommonJs ? readCommonJsExports(module) : readEsExports(module);
 }
 
-/** Lets each file behind a barrel that does nothing but re-export be loaded by itself. */
-export function detachFromBarrel({ program }: SourceModule, exports: ModuleExports): ModuleExports {
-  const isBarrel = program.body.every(
+export const isBarrel = ({ program }: SourceModule): boolean =>
+  program.body.every(
     (node) => 'directive' in node || (node.type.startsWith('Export') && 'source' in node && node.source),
   );
+
+/** Lets each file behind a barrel be loaded by itself. */
+export function detachFromBarrel(exports: ModuleExports): ModuleExports {
   // A package has to be resolved by each compiler, which may pick different files.
-  const isOwnFile = (source = ''): boolean => isBarrel && source.startsWith('.');
+  const isOwnFile = (source = ''): boolean => source.startsWith('.');
   const followed = exports.named.flatMap(({ name, node, from }) =>
     from && isOwnFile(from.source) ? { name, node, ...from } : [],
   );

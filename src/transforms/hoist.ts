@@ -170,8 +170,10 @@ export function hoistFunctions(module: SourceModule, requests: HoistRequest[]): 
       wrapped(hoisted, names.length > 0 ? capturesExpression(captures) : undefined),
     );
     module.editor.footer.push(
-      `function ${local}($$captures, ...$$args) {\nconst { ${names.join(', ')} } = $$captures;\n`,
+      `function ${local}($$captures, ...$$args) {\n`,
+      // Outside the block, where no capture can hide the class.
       ...classAliases(module, fn),
+      `{\nconst { ${names.join(', ')} } = $$captures;\n`,
       ...[...remade].map(
         ([name, member]) =>
           `const ${name} = ${wrapped(member, names.length > 0 ? '$$captures' : undefined)};\n`,
@@ -179,7 +181,7 @@ export function hoistFunctions(module: SourceModule, requests: HoistRequest[]): 
       // The object only gives the function its name for stack traces.
       `return (0, { [${key}]: `,
       ...asExpression(fn),
-      ` }[${key}])(...$$args);\n}\n`,
+      ` }[${key}])(...$$args);\n}\n}\n`,
     );
     return names;
   });

@@ -36,9 +36,8 @@ function routesImporting(graph: Graph, routes: Routes, proxy: Module, name: stri
   return found.size > 0 ? [...found].sort((a, b) => a - b) : routes.of(proxy);
 }
 
-function originOf(graph: Graph, resource: string, proxies: Module[]): ClientPart['origin'] {
+function originOf(graph: Graph, resource: string, proxy: Module | undefined): ClientPart['origin'] {
   const { compiler, moduleGraph } = graph.compilation;
-  const proxy = proxies.find((module) => graph.resources.get(module) === resource);
   const isOwnFile =
     resource.startsWith(compiler.context + sep) && !resource.includes(`${sep}node_modules${sep}`);
   if (!proxy || isOwnFile) return undefined;
@@ -64,8 +63,10 @@ export function findClientParts(
   splitByRoute: boolean,
 ): FoundPart[] {
   const root = graph.compilation.compiler.context;
-  const uses = [...graph.facts]
-    .filter(([module, facts]) => facts.clientReferences && graph.isEmitted(module))
+  const allProxies = [...graph.facts].filter(([, facts]) => facts.clientReferences);
+  const proxyOf = new Map(allProxies.map(([proxy]) => [graph.resources.get(proxy), proxy]));
+  const uses = allProxies
+    .filter(([proxy]) => graph.isEmitted(proxy))
     .flatMap(([proxy, facts]) => {
       const isUsed = graph.usedExports(proxy);
       const held = routes.of(proxy);
@@ -100,7 +101,7 @@ export function findClientParts(
       const key = rootRelative(root, resource) + (partial ? `#${references[0]!.exportName}` : '');
       const partRoutes = [...new Set(group.flatMap((item) => item.routes))].sort((a, b) => a - b);
       const proxies = [...new Set(own.map(({ proxy }) => proxy))];
-      const origin = originOf(graph, resource, proxies);
+      const origin = originOf(graph, resource, proxyOf.get(resource));
       return {
         part: {
           key,

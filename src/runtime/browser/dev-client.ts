@@ -1,6 +1,6 @@
 // The dev middleware adds this to every client entry.
 import { EVENTS_PATH, REPORT_PATH, type BuildMessage, type DevMessage } from './dev-protocol.js';
-import { applyHotUpdate } from './hot-update.js';
+import { applyHotUpdate, restoreChunks } from './hot-update.js';
 import { refresh } from './router.js';
 import { tab } from './transport.js';
 
@@ -50,7 +50,14 @@ function updateSheets(sheets: Record<string, string>, earlierLinks: HTMLLinkElem
 
 let seenServerEdits: number | undefined;
 
-async function applyBuild({ errors, buildId, hash, sheets, serverEdits }: BuildMessage): Promise<void> {
+async function applyBuild({
+  errors,
+  buildId,
+  hash,
+  sheets,
+  chunks,
+  serverEdits,
+}: BuildMessage): Promise<void> {
   if (!buildId) return showError(errors.join('\n\n'));
   const isNew = hash !== __webpack_hash__ || buildId !== (tab.buildId ?? buildId);
   showError(undefined);
@@ -67,6 +74,7 @@ async function applyBuild({ errors, buildId, hash, sheets, serverEdits }: BuildM
     // No update leads on from here. Either a later message is about to bring one, or the chain is broken.
     if (from === __webpack_hash__) return queued > 1 ? undefined : location.reload();
   }
+  await restoreChunks(chunks!);
   updateSheets(sheets!, links);
   // Fast Refresh runs on a 30 ms timer. A tree that came before it would mount the edited components anew.
   if (hasNewCode) await new Promise((resolve) => setTimeout(resolve, 50));
@@ -102,10 +110,7 @@ function connect(): void {
 }
 
 tab.isHot = true;
-tab.onLeavePage = () => {
-  tab.hasFailed = false;
-  showError(undefined);
-};
+tab.onLeavePage = () => showError(undefined);
 connect();
 document.addEventListener('visibilitychange', connect);
 addEventListener('keydown', ({ key }) => key === 'Escape' && showError(undefined));

@@ -10,6 +10,8 @@ export interface BuildMessage {
   hash?: string;
   /** How many builds have changed a file that only the server has. */
   serverEdits?: number;
+  /** The chunks that client references need. */
+  chunks?: [id: string | number, file: string][];
   /** The version of each stylesheet, by URL. */
   sheets?: Record<string, string>;
 }

@@ -1,7 +1,7 @@
 import { createElement, startTransition, useLayoutEffect, type ReactNode } from 'react';
 import { hydrateRoot, type HydrationOptions, type Root } from 'react-dom/client';
 import { createFromReadableStream } from 'react-server-dom-webpack/client.browser';
-import { REDIRECT_DIGEST, type Payload } from '../protocol.js';
+import { HAS_LEFT, REDIRECT_DIGEST, type Payload } from '../protocol.js';
 import { callServer, setStandardCallback } from './call-server.js';
 import { readInlinePayload } from './inline-payload.js';
 import { interceptNavigation } from './links.js';
@@ -39,6 +39,12 @@ function asFailure<Info>(handler: (error: unknown, info: Info) => void): typeof 
   });
 }
 
+/** An effect that brings a failing tree would do so again after each reload. */
+function mayBeLooping(): boolean {
+  const [load] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[];
+  return load?.type === 'reload' && !(HAS_LEFT in self);
+}
+
 /** Makes the page that `renderRequest` sent interactive. */
 export async function hydrate({
   navigation = true,
@@ -65,7 +71,7 @@ export async function hydrate({
       onUncaughtError: asFailure((error, info) => {
         (onUncaughtError ?? report)(error, info);
         // React has emptied the document. A full load shows the server's error page instead.
-        if (isLaterTree && !tab.isHot) location.reload();
+        if (isLaterTree && !tab.isHot && error !== tab.lastRejection && !mayBeLooping()) location.reload();
       }),
     });
   });

@@ -17,6 +17,8 @@ export const tab: {
   isHot?: boolean;
   isHydrated?: boolean;
   hasFailed?: boolean;
+  /** Why the last call that failed did. */
+  lastRejection?: unknown;
   onLeavePage?(): void;
 } = {};
 
@@ -70,6 +72,7 @@ export async function postAction(id: string, args: unknown[], target: ActionTarg
     return await send(id, args, target);
   } catch (error) {
     burst.hasFailure = true;
+    tab.lastRejection = error;
     throw error;
   } finally {
     burst.open--;

@@ -25,12 +25,15 @@ export function treeStream({ body }: Response): TreeStream {
   };
 }
 
-/** False for a value with a promise, a stream or an element in it, which may still be arriving. */
-export function isPlainData(value: unknown): boolean {
-  try {
-    structuredClone(value);
-    return true;
-  } catch {
-    return false;
+/** False for a value that may still be arriving, such as one with a promise, a stream or an element in it. */
+export function isPlainData(root: unknown): boolean {
+  const values = new Set([root]);
+  for (const value of values) {
+    if (Object(value) !== value || value instanceof Date) continue;
+    const object = value as object;
+    const isBare = Array.isArray(object) || Object.getPrototypeOf(object) === Object.prototype;
+    if (!isBare || Symbol.asyncIterator in object || '$$typeof' in object) return false;
+    for (const item of Object.values(object)) values.add(item);
   }
+  return true;
 }

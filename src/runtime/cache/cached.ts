@@ -47,9 +47,8 @@ async function execute(
   { run, name, input, references }: Call,
   scope: Scope,
 ): Promise<Pick<Entry, 'flight' | 'styles'>> {
-  const temporaryReferences = new Placeholders(references);
+  const temporaryReferences = new Placeholders(references, name);
   const [captures, ...args] = await decodeReply<[Captures, ...unknown[]]>(input, { temporaryReferences });
-  temporaryReferences.refuseData(name);
   const flight = await scopes.run(scope, () =>
     writeSnapshot(() => run(captures, ...args), temporaryReferences),
   );

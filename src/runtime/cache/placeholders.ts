@@ -4,26 +4,26 @@ const isPlaceholder = (value: object): boolean =>
 
 /** Stands in for React's set of temporary references. `originals` is the caller's set. */
 export class Placeholders extends WeakMap<object, unknown> {
-  readonly #replaced: unknown[] = [];
-
-  constructor(private readonly originals: object) {
+  constructor(
+    private readonly originals: object,
+    private readonly functionName: string,
+  ) {
     super();
   }
 
   /** React would also send back any argument that is returned as "the caller's own", and lose what was changed in it. */
   override set(value: object, id: unknown): this {
     if (!isPlaceholder(value)) return this;
-    this.#replaced.push((this.originals as Map<string, unknown>).get(`$${id}`));
+    this.#refuseData((this.originals as Map<string, unknown>).get(`$${id}`));
     return super.set(value, id);
   }
 
   /** A placeholder lists no keys, so one for a filter or a query would pass for an empty one. */
-  refuseData(functionName: string): void {
-    const data = this.#replaced.find((value) => typeof value === 'object' && value && !('$$typeof' in value));
-    if (!data) return;
-    const className: unknown = Object.getPrototypeOf(data)?.constructor?.name;
+  #refuseData(original: unknown): void {
+    if (typeof original !== 'object' || !original || '$$typeof' in original) return;
+    const className: unknown = Object.getPrototypeOf(original)?.constructor?.name;
     throw new TypeError(
-      `flightpack: the "use cache" function "${functionName}" takes or captures ${className ? `an instance of ${className}` : 'an object with no prototype'}, which cannot be part of its key. Pass plain data, such as a copy made with { ...value }.`,
+      `flightpack: the "use cache" function "${this.functionName}" takes or captures ${className ? `an instance of ${className}` : 'an object with no prototype'}, which cannot be part of its key. Pass plain data, such as a copy made with { ...value }.`,
     );
   }
 }
