@@ -1,11 +1,12 @@
 // The core that both adapters share: one request in, one response out.
-import { cacheSignal, createElement, type ReactNode } from 'react';
+import { createElement, type ReactNode } from 'react';
 import { entryAssets, manifests } from '../manifests.js';
 import { ACTION_HEADER, BUILD_HEADER, FLIGHT_TYPE, type Payload } from '../protocol.js';
 import { requireFunction } from '../rsc/flight.js';
 import { HttpError } from '../rsc/http-error.js';
+import { setRenderOwner } from '../rsc/render-owner.js';
 import { Redirect } from '../rsc/request.js';
-import { newScope, renderedFor, scopes, type RequestState, type Scope } from '../rsc/scope.js';
+import { newScope, scopes, type RequestState, type Scope } from '../rsc/scope.js';
 import { linkPageStyles, linkSheets } from '../rsc/styles.js';
 import { decodeCall, submitForm } from './actions.js';
 import { applyCookies } from './cookies.js';
@@ -21,7 +22,7 @@ const { buildId } = manifests;
 function pageOf(root: Root, { options, state }: Reply): ReactNode {
   const { styles } = entryAssets(options.entry);
   function Page(): ReactNode | Promise<ReactNode> {
-    renderedFor.set(cacheSignal()!, state);
+    setRenderOwner(state);
     linkSheets(styles.map((href) => [href, 0]));
     linkPageStyles();
     return typeof root === 'function' ? root() : root;
@@ -154,7 +155,7 @@ export function respond(exchange: Exchange, renderers: Renderers, root: Root, op
     request: () => (request ??= exchange.toRequest(state.url)),
   };
   // Middleware may call in from the async context of an earlier render, which says nothing about this request.
-  renderedFor.delete(cacheSignal()!);
+  setRenderOwner(undefined);
   const scope = { ...newScope(), request: state };
   const reply = new Reply(exchange, state, options);
   scopes.run(scope, () =>

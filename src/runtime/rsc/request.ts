@@ -1,6 +1,6 @@
-import { cacheSignal } from 'react';
 import { REDIRECT_DIGEST } from '../protocol.js';
-import { renderedFor, scopes, type RequestState } from './scope.js';
+import { renderOwner } from './render-owner.js';
+import { scopes, type RequestState } from './scope.js';
 
 function current(caller: string): RequestState {
   const scope = scopes.getStore();
@@ -10,7 +10,7 @@ function current(caller: string): RequestState {
     );
   }
   // React resumes a render in the async context of whoever calls a thenable back, which may be another user's.
-  const owner = renderedFor.get(cacheSignal()!);
+  const owner = renderOwner();
   if (owner && owner !== scope?.request) {
     throw new Error(
       `flightpack: ${caller}() has lost track of its request, since this render was resumed by a promise that is not a native one. Wrap what you render or pass to use() in Promise.resolve().`,

@@ -32,7 +32,4 @@ export interface Scope {
 
 export const scopes = new AsyncLocalStorage<Scope>();
 
-/** The request of each page render, by React's `cacheSignal()`. */
-export const renderedFor = new WeakMap<object, RequestState>();
-
 export const newScope = (): Scope => ({ styles: new Map(), memo: new Map() });
