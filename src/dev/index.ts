@@ -44,6 +44,9 @@ function findCompilers(multi: Partial<MultiCompiler>): [Link, Compiler] {
   return [link, link.client];
 }
 
+const describeOnServer = (server: Build['server'], error: unknown): string =>
+  describeError(error, (file) => server?.bundle.files.get(`${file}.map`));
+
 function answer(res: ServerResponse, status: number, type: string, body: string): void {
   if (res.headersSent) res.destroy();
   else
@@ -84,8 +87,7 @@ export function createDevMiddleware(
     if (!server) return answer(res, 500, 'text/html', errorPage(message.errors.join('\n\n'), message));
     const { bundle, entryFile } = server;
     const [path] = splitQuery((req as { originalUrl?: string }).originalUrl ?? req.url!);
-    const describe = (error: unknown): string =>
-      describeError(error, (file) => bundle.files.get(`${file}.map`));
+    const describe = (error: unknown): string => describeOnServer(server, error);
     const onError = (error: unknown): void => {
       const description = describe(error);
       console.error(`${req.method} ${path}\n${description}`);
@@ -144,7 +146,7 @@ export function createDevMiddleware(
     // One with a digest has been reported as a render error.
     if ('digest' in Object(error)) return;
     const { server } = await builds.settled();
-    const description = describeError(error, (file) => server?.bundle.files.get(`${file}.map`));
+    const description = describeOnServer(server, error);
     console.error(`Unhandled rejection\n${description}`);
     tabs.announceRenderError(undefined, `Unhandled rejection on the server\n${description}`);
   };

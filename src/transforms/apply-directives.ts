@@ -1,4 +1,4 @@
-import { contains, isFunction, quote, type FunctionNode, type Range } from './ast.js';
+import { contains, isFunction, isMethod, quote, type FunctionNode, type Range } from './ast.js';
 import type { DirectiveDefinition, FunctionContext, ModuleContext } from './define-directive.js';
 import { dropUnused } from './drop-unused.js';
 import type { ModuleExports } from './exports.js';
@@ -66,10 +66,7 @@ export function applyDirectives(
       replaceBody(code) {
         take();
         const parent = module.parents.get(fn)!;
-        const isMethod =
-          parent.type === 'MethodDefinition' ||
-          (parent.type === 'Property' && (parent.method || parent.kind !== 'init'));
-        if (isMethod && (parent.kind === 'get' || parent.kind === 'set'))
+        if (isMethod(parent) && (parent.kind === 'get' || parent.kind === 'set'))
           module.fail(
             parent,
             'This directive cannot be used in an accessor.',
@@ -79,7 +76,7 @@ export function applyDirectives(
         const head =
           fn.type === 'ArrowFunctionExpression'
             ? `${async}(...args) =>`
-            : isMethod
+            : isMethod(parent)
               ? '(...args)'
               : `${async}function${fn.generator ? '*' : ''} ${fn.id?.name ?? ''}(...args)`;
         editor.replace(fn, `${head} {\n${code}\n}`);

@@ -6,8 +6,10 @@ import type {
   FunctionExpression,
   Identifier,
   Literal,
+  MethodDefinition,
   Pattern,
   Program,
+  Property,
 } from 'acorn';
 import { tokenizer } from 'acorn';
 import { analyze, type ScopeManager } from 'eslint-scope';
@@ -30,6 +32,14 @@ export function isFunction(node: AnyNode | null | undefined): node is FunctionNo
     node?.type === 'FunctionDeclaration' ||
     node?.type === 'FunctionExpression' ||
     node?.type === 'ArrowFunctionExpression'
+  );
+}
+
+/** Whether the parent of a function makes it a method or accessor, and so holds its keywords and name. */
+export function isMethod(parent: AnyNode): parent is MethodDefinition | Property {
+  return (
+    parent.type === 'MethodDefinition' ||
+    (parent.type === 'Property' && (parent.method || parent.kind !== 'init'))
   );
 }
 

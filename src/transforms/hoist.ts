@@ -1,5 +1,5 @@
 import type { AnyNode, ClassBody } from 'acorn';
-import { isFunction, quote, type FunctionNode, type Variable } from './ast.js';
+import { isFunction, isMethod, quote, type FunctionNode, type Variable } from './ast.js';
 import { capturePaths, capturesExpression, classAliases, findCaptures, type Captures } from './captures.js';
 import type { Wrapper } from './define-directive.js';
 import { isDirective } from './find-directives.js';
@@ -60,10 +60,7 @@ function cycleOf(start: Hoisted, all: Hoisted[]): Hoisted[] {
 function replaceFunction(module: SourceModule, { fn, directive }: Hoisted, value: string): void {
   const { editor, code } = module;
   const parent = module.parents.get(fn)!;
-  if (
-    parent.type === 'MethodDefinition' ||
-    (parent.type === 'Property' && (parent.method || parent.kind !== 'init'))
-  ) {
+  if (isMethod(parent)) {
     const inClass = parent.type === 'MethodDefinition';
     if (!/^(method|init)$/.test(parent.kind) || (inClass && !parent.static)) {
       module.fail(

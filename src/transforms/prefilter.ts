@@ -3,6 +3,7 @@ import type { Environment } from './types.js';
 
 const STYLESHEET_EXTENSION = String.raw`\.(?:p?css|s[ac]ss|less|styl)`;
 export const STYLESHEET = new RegExp(`${STYLESHEET_EXTENSION}(\\?|$)`);
+export const CSS_MODULE = new RegExp(`\\.modules?${STYLESHEET.source}`);
 
 /** What React leaves out under the `react-server` condition. */
 export const CLIENT_ONLY_APIS = [

@@ -10,6 +10,7 @@ import {
 import { digest, rootRelative } from '../../manifests/ids.js';
 import type { ServerBuild } from '../../manifests/server-build.js';
 import type { RuntimeManifests } from '../../manifests/types.js';
+import { CSS_MODULE } from '../../transforms/prefilter.js';
 import { outputHash } from '../assets.js';
 import { publicPathOf } from '../configure.js';
 import { Graph } from '../graph.js';
@@ -19,8 +20,6 @@ import { buildLists, isList, listedModules, UNLOADED_CHUNKS, type Lists } from '
 import { pruneRuntime } from './prune-runtime.js';
 import { defaultEntry, entryAssets, locateParts } from './read-client-graph.js';
 import { checkServerModules } from './wiring.js';
-
-const CSS_MODULE = /\.modules?\.(p?css|s[ac]ss|less|styl)(\?|$)/;
 
 type ModuleLookup = (item: string) => Module | undefined;
 

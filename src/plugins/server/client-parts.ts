@@ -38,8 +38,7 @@ function routesImporting(graph: Graph, routes: Routes, proxy: Module, name: stri
 
 function originOf(graph: Graph, resource: string, proxy: Module | undefined): ClientPart['origin'] {
   const { compiler, moduleGraph } = graph.compilation;
-  const isOwnFile =
-    resource.startsWith(compiler.context + sep) && !resource.includes(`${sep}node_modules${sep}`);
+  const isOwnFile = isInside(compiler.context, resource) && !resource.includes(`${sep}node_modules${sep}`);
   if (!proxy || isOwnFile) return undefined;
   const origins = [...moduleGraph.getIncomingConnections(proxy)].flatMap(({ dependency, originModule }) => {
     const [request, context] = [requestOf(dependency), originModule?.context];

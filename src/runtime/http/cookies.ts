@@ -8,6 +8,7 @@ const covers = (cookiePath: string, path: string): boolean =>
 
 /** Gives `request` the cookies that the browser would send for it after these `Set-Cookie` headers. */
 export function applyCookies({ headers, url }: Request, setCookies: string[]): void {
+  const { pathname } = new URL(url);
   let pairs = (headers.get('cookie') ?? '')
     .split(';')
     .map((pair) => pair.trim())
@@ -16,7 +17,7 @@ export function applyCookies({ headers, url }: Request, setCookies: string[]): v
     const [first = '', ...rest] = line.split(';');
     const [name, value] = splitPair(first);
     const attributes = new Map(rest.map(splitPair).map(([key, text]) => [key.toLowerCase(), text]));
-    if (!covers(attributes.get('path') ?? '', new URL(url).pathname)) continue;
+    if (!covers(attributes.get('path') ?? '', pathname)) continue;
     const maxAge = attributes.get('max-age') ?? '';
     const isExpired = /^-?\d+$/.test(maxAge)
       ? Number(maxAge) <= 0

@@ -64,10 +64,10 @@ export class Reply {
 
   /** For React's `onError`. Returns the digest. */
   readonly report = (error: unknown): string =>
-    error === STOPPED || this.#isStopped ? '' : this.reportFromAction(error);
+    error === STOPPED || this.#isStopped ? '' : this.reportAlways(error);
 
-  /** An action runs on when its client has left, so its error is always news. */
-  reportFromAction(error: unknown): string {
+  /** Also once the renders have stopped. An action runs on when its client has left, so its error is always news. */
+  reportAlways(error: unknown): string {
     if (error instanceof Redirect) {
       if (!this.redirect && this.hasStarted) this.onLateRedirect?.(error.location);
       this.redirect ??= error;

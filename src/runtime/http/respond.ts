@@ -84,7 +84,7 @@ async function answerCall(reply: Reply, renderers: Renderers, id: string, root: 
   let result = run();
   await result.catch((error: unknown) => {
     if (error instanceof HttpError) throw error;
-    reply.reportFromAction(error);
+    reply.reportAlways(error);
     if (error instanceof Redirect) result = Promise.resolve();
     else reply.state.status = 500;
   });
@@ -131,7 +131,7 @@ async function answer(reply: Reply, renderers: Renderers, root: Root, scope: Sco
     );
   if (method === 'POST') {
     payload.formState = await submitForm(await readBody(exchange, options)).catch((error: unknown) => {
-      if (!(error instanceof HttpError)) reply.reportFromAction(error);
+      if (!(error instanceof HttpError)) reply.reportAlways(error);
       throw error;
     });
     catchUpWithAction(state);
