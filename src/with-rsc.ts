@@ -94,8 +94,8 @@ export function withRsc<Server extends object, Client extends object>(
     ssrModules.length > 0 ? { include: inSsr, layer: SSR_LAYER } : PUBLIC_URLS,
     { ...inRsc, resolve: RSC_CONDITIONS },
 
+    // These rules match every name, since a module's type decides whether it has directives.
     {
-      test: SCRIPTS,
       oneOf: [
         { ...inRsc, enforce: 'post', use: [createWebpackRscServerLoader({ ...maps, directives })] },
         { enforce: 'post', use: [createWebpackRscSsrLoader({ serverReferencesMap, directives })] },
@@ -123,7 +123,7 @@ export function withRsc<Server extends object, Client extends object>(
     name: 'client',
     ...extend(
       client,
-      [{ test: SCRIPTS, enforce: 'post', use: [clientLoader] }],
+      [{ enforce: 'post', use: [clientLoader] }],
       new WebpackRscClientPlugin({
         clientReferencesMap,
         clientManifestFilename,

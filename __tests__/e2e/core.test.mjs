@@ -62,65 +62,72 @@ const FILES = {
 };
 
 const VARIANTS = BUNDLERS.flatMap((bundler) =>
-  ['production', 'development'].flatMap((mode) => [false, true].map((esm) => ({ bundler, mode, esm }))),
+  [
+    { mode: 'production', minimize: true, esm: false },
+    { mode: 'production', minimize: true, esm: true },
+    { mode: 'production', minimize: false, esm: false },
+    { mode: 'development', minimize: false, esm: false },
+    { mode: 'development', minimize: false, esm: true },
+  ].map((variant) => ({ bundler, ...variant })),
 );
 
-describe.each(VARIANTS)('$bundler, $mode, ES module output: $esm', ({ bundler, mode, esm }) => {
-  let built;
-  let server;
-  // One variant is minified, since a minifier can break React.
-  const both = (config) => (config.optimization.minimize = mode === 'production' && !esm);
-  beforeAll(async () => {
-    built = await build(bundler, createApp(FILES), { mode, esm, both });
-    server = await serve(built);
-  });
+describe.each(VARIANTS)(
+  '$bundler, $mode, minified: $minimize, ES module output: $esm',
+  ({ bundler, mode, minimize, esm }) => {
+    let built;
+    let server;
+    beforeAll(async () => {
+      built = await build(bundler, createApp(FILES), { mode, minimize, esm, whole: !esm });
+      server = await serve(built);
+    });
 
-  test('an action in a lazy chunk is callable before any render', async () => {
-    const response = await callAction(`${server.url}/`, idOf(built, 'next3'));
-    expect(response.status).toBe(200);
-    expect(await response.text()).toContain('the bottom');
-  });
+    test('an action in a lazy chunk is callable before any render', async () => {
+      const response = await callAction(`${server.url}/`, idOf(built, 'next3'));
+      expect(response.status).toBe(200);
+      expect(await response.text()).toContain('the bottom');
+    });
 
-  test('hydrates, shares contexts and server state, and runs actions', async () => {
-    const page = await open(`${server.url}/home`);
-    expect(await page.getAttribute('#add', 'title')).toBe('dark');
-    await page.click('#add');
-    await see(page, '#add', '2');
-    await see(page, '#total', '2');
-    await page.click('#bonus');
-    await see(page, '#total', '110');
-    await page.click('#greet');
-    await see(page, 'output', '>Ada!');
-    expect(page.problems).toEqual([]);
-  });
+    test('hydrates, shares contexts and server state, and runs actions', async () => {
+      const page = await open(`${server.url}/home`);
+      expect(await page.getAttribute('#add', 'title')).toBe('dark');
+      await page.click('#add');
+      await see(page, '#add', '2');
+      await see(page, '#total', '2');
+      await page.click('#bonus');
+      await see(page, '#total', '110');
+      await page.click('#greet');
+      await see(page, 'output', '>Ada!');
+      expect(page.problems).toEqual([]);
+    });
 
-  test('forms work without JavaScript', async () => {
-    const page = await newPage({ javaScriptEnabled: false });
-    await page.goto(`${server.url}/home`);
-    const before = Number(await page.textContent('#total'));
-    await Promise.all([page.waitForEvent('load'), page.click('#greet')]);
-    expect(await page.textContent('output')).toBe('>Ada!');
-    await Promise.all([page.waitForEvent('load'), page.click('#bonus')]);
-    expect(Number(await page.textContent('#total'))).toBe(before + 108);
-    expect(await page.content()).not.toContain('CAPTURED');
-  });
+    test('forms work without JavaScript', async () => {
+      const page = await newPage({ javaScriptEnabled: false });
+      await page.goto(`${server.url}/home`);
+      const before = Number(await page.textContent('#total'));
+      await Promise.all([page.waitForEvent('load'), page.click('#greet')]);
+      expect(await page.textContent('output')).toBe('>Ada!');
+      await Promise.all([page.waitForEvent('load'), page.click('#bonus')]);
+      expect(Number(await page.textContent('#total'))).toBe(before + 108);
+      expect(await page.content()).not.toContain('CAPTURED');
+    });
 
-  test('follows boundaries to any depth, after a navigation', async () => {
-    const page = await open(`${server.url}/home`);
-    await page.click('#to-deep');
-    for (const n of [1, 2, 3]) await page.click(`#level${n}`);
-    await see(page, '#bottom', 'the bottom');
-    expect(page.requests).toContain('/deep?_rsc');
-    expect(page.problems).toEqual([]);
-  });
+    test('follows boundaries to any depth, after a navigation', async () => {
+      const page = await open(`${server.url}/home`);
+      await page.click('#to-deep');
+      for (const n of [1, 2, 3]) await page.click(`#level${n}`);
+      await see(page, '#bottom', 'the bottom');
+      expect(page.requests).toContain('/deep?_rsc');
+      expect(page.problems).toEqual([]);
+    });
 
-  test('keeps each side to itself', () => {
-    expect(built.clientText).toContain('CLIENT_CODE');
-    expect(built.clientText).not.toMatch(/SERVER_SECRET|the bottom|CAPTURED/);
-    // One copy, the SSR layer's and the RSC layer's respectively.
-    expect(built.serverText.split('CLIENT_CODE')).toHaveLength(2);
-    expect(built.server[esm ? 'main.mjs' : 'main.js']).not.toContain('SERVER_SECRET');
-    // JSX compiled for development holds file names of its own.
-    expect(built.clientText.replace(/fileName: "[^"]*"/g, '')).not.toContain(built.root);
-  });
-});
+    test('keeps each side to itself', () => {
+      expect(built.clientText).toContain('CLIENT_CODE');
+      expect(built.clientText).not.toMatch(/SERVER_SECRET|the bottom|CAPTURED/);
+      // One copy, the SSR layer's and the RSC layer's respectively.
+      expect(built.serverText.split('CLIENT_CODE')).toHaveLength(2);
+      expect(built.server[esm ? 'main.mjs' : 'main.js']).not.toContain('SERVER_SECRET');
+      // JSX compiled for development holds file names of its own.
+      expect(built.clientText.replace(/fileName: "[^"]*"/g, '')).not.toContain(built.root);
+    });
+  },
+);

@@ -21,7 +21,7 @@ async function buildConfigFile(bundler, root, file) {
     const built = await compile(
       bundler,
       root,
-      configs.map((config) => ({ ...config, mode: 'production', optimization: { minimize: false } })),
+      configs.map((config) => ({ ...config, mode: 'production' })),
     );
     expect(built.errors).toEqual([]);
     return built;

@@ -45,7 +45,7 @@ const output = (settings) => (config) => Object.assign(config.output, settings);
 describe.each(BUNDLERS)('%s', (bundler) => {
   test('minified, with mangled exports and content hashes', async () => {
     const both = (config) => {
-      optimize({ minimize: true, mangleExports: 'size' })(config);
+      optimize({ mangleExports: 'size' })(config);
       config.output.chunkFilename = 'chunks/[id].[contenthash].js';
     };
     await expectWorking(

@@ -1,5 +1,6 @@
 import { open, see } from '../support/browser.mjs';
 import { build, BUNDLERS } from '../support/bundle.mjs';
+import { REACT_CHUNK } from '../support/minified-react.mjs';
 import { createApp, lazyPages, useFixtures } from '../support/project.mjs';
 import { callAction, getText, idOf, serve, visibleText } from '../support/serve.mjs';
 
@@ -10,7 +11,10 @@ const component = (name, head = '', text = `'CODE_${name}.'`) =>
   `'use client'; ${head} export function ${name}() { return <b>{${text}}</b>; }`;
 const page = (names, from) =>
   `import { ${names} } from '${from}'; export default () => <main>${names.map((name) => `<${name} />`).join('')}</main>;`;
-const scriptsIn = (html) => Array.from(html.matchAll(/<script src="\/([^"]+)"/g), ([, file]) => file);
+const scriptsIn = (html) =>
+  Array.from(html.matchAll(/<script src="\/([^"]+)"/g), ([, file]) => file).filter(
+    (file) => !file.startsWith(REACT_CHUNK),
+  );
 const codeIn = (built, files) =>
   files.flatMap((file) => built.client[file].match(/(?<=CODE_)\w+(?=\.)/g) ?? []).sort();
 
@@ -140,7 +144,7 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       'src/pages/a.jsx': `import { A } from '../A'; import { Both } from '../Both'; export default () => <><A /><Both /></>;`,
       'src/pages/b.jsx': `import { B } from '../B'; import { Both } from '../Both'; export default () => <><B /><Both /></>;`,
     });
-    const built = await build(bundler, root, { client: (config) => (config.optimization.minimize = true) });
+    const built = await build(bundler, root, { whole: true });
     expect(codeIn(built, Object.keys(built.client))).toEqual(['Both', 'util']);
     const { url } = await serve(built);
     const [head] = (await getText(`${url}/a`)).split('</head>');

@@ -139,19 +139,6 @@ describe.each(PAIRS)('the %s adapter, built by %s', (adapter, bundler) => {
         expect((await fetch(url + path, { method: 'HEAD', headers })).status).toBe(status);
     });
 
-    test("a render that another request's callback resumes does not get that request", async () => {
-      const gate = newGate();
-      const pages = [];
-      for (const who of ['ann', 'bob']) {
-        pages.push(getText(`${url}/thenable?gate=${gate.name}`, { headers: { 'x-who': who } }));
-        await gate.reached(pages.length);
-      }
-      await gate.open();
-      const [first, second] = await Promise.all(pages);
-      expect([first.includes('<h1>ann'), second.includes('<h1>ann')]).toEqual([true, false]);
-      expect(await takeLog()).toMatchObject([{ error: expect.stringContaining('Promise.resolve()') }]);
-    });
-
     test('React.cache and cacheSignal work across awaits', async () => {
       expect(await getText(`${url}/cached`)).toContain('<h1>true</h1>');
     });

@@ -126,7 +126,7 @@ const FILES = {
     }
     export function Throws() { throw new Error('HUSH client'); }`,
   'src/pages.jsx': `
-    import { cache, cacheSignal, Suspense, use } from 'react';
+    import { cache, cacheSignal, Suspense } from 'react';
     import { getRequest, getResponseHeaders, redirect, setStatus } from 'flightpack/server';
     import { gate, log } from './control'; import { Boundary, Bound, Expose, OnLoad, Queue, Slots, Stateful, Throws } from './Shell'; import { fail, increment, login, slowFail, teapot } from './actions'; import { store } from './actions-store';
     const tick = () => new Promise((resolve) => setTimeout(resolve, 5));
@@ -175,16 +175,6 @@ const FILES = {
       slots: () => <Slots slots={{ main: <Missing /> }} />,
       'promise-child': () => <div>{Missing()}</div>,
       'promise-prop': () => <Expose value={{ later: gate('never').promise }} />,
-      thenable({ query }) {
-        // Like Bluebird, this calls every waiter back in the async context of the first.
-        const shared = gate(query.gate);
-        if (!shared.callbacks) shared.promise.then(() => shared.callbacks.forEach((callback) => callback()));
-        shared.callbacks ??= [];
-        const position = (shared.waiting ?? 0) + 1;
-        const thenable = { then(callback) { shared.callbacks.push(callback); shared.waiting = position; } };
-        const Greeting = () => (use(thenable), <h1>{getRequest().headers.get('x-who')}</h1>);
-        return <Greeting />;
-      },
       'slow-fail': ({ query }) => <form id="slow-fail" action={slowFail.bind(null, query.gate)} />,
       'rejects-on-load': () => <OnLoad action={fail} />,
       'fails-after-load'() { if (getRequest().method === 'POST') throw new Error('HUSH after'); return <OnLoad action={increment} />; },

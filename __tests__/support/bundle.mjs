@@ -3,6 +3,7 @@ import { join, relative } from 'node:path';
 import { promisify, stripVTControlCharacters } from 'node:util';
 import { withRsc } from 'flightpack';
 import { createFsFromVolume, Volume } from 'memfs';
+import { reuseMinifiedReact } from './minified-react.mjs';
 import { writeFiles } from './project.mjs';
 
 const require = createRequire(import.meta.url);
@@ -42,11 +43,24 @@ function cssSettings(bundler, css) {
   };
 }
 
-/** Two ordinary configs. `server` and `client` may change them in place, and `both` changes each. */
+/**
+ * Two ordinary configs, by default for a minified production build. `server` and `client` may change them in place, and
+ * `both` changes each. With `whole`, React stays in the entry's own file on webpack too, which takes longer.
+ */
 export function plainConfigs(
   bundler,
   root,
-  { mode = 'production', esm = false, css, transpiler, server, client, both } = {},
+  {
+    mode = 'production',
+    minimize = mode === 'production',
+    whole = false,
+    esm = false,
+    css,
+    transpiler,
+    server,
+    client,
+    both,
+  } = {},
 ) {
   const side = (entry, output, change) => {
     const { rules, ...styles } = cssSettings(bundler, css);
@@ -58,14 +72,14 @@ export function plainConfigs(
       output,
       devtool: false,
       performance: false,
-      // Minifying React takes most of a small build's time.
-      optimization: { minimize: false },
+      optimization: { minimize },
       resolve: { extensions: ['.tsx', '.ts', '.jsx', '...'] },
       module: { rules: [{ test: /\.(jsx|tsx?)$/, exclude: /node_modules/, use }, ...rules] },
       ...styles,
     };
     both?.(config);
     change?.(config);
+    if (bundler === 'webpack' && !whole) reuseMinifiedReact(config);
     return config;
   };
   const format = esm

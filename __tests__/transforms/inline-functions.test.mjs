@@ -263,3 +263,11 @@ test('generated closures give the same result before and after the transform', a
   });
   await fc.assert(property, { seed: 20261220, numRuns: 120 });
 });
+
+test('a function that calls a cached one cannot hide what that one reads', () => {
+  const code = `export function make(a) {
+    async function price() { 'use cache'; return a; }
+    return (a) => async () => { ${S} return [a, await price()]; };
+  }`;
+  expect(() => compileFor('rsc', code)).toThrow(/file\.js:3:\d+: .*reads `a`.*Rename/s);
+});

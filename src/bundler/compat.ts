@@ -11,6 +11,7 @@ import type {
 } from 'webpack';
 import type { Facts } from '../transforms/types.js';
 import { EAGER, lazyImport } from './lazy-import.js';
+import { relativeRequest, ROOT_ALIAS } from './paths.js';
 
 export type ChunkGroup = Compilation['chunkGroups'][number];
 export type Loader<Options = object> = LoaderContext<Options>;
@@ -70,17 +71,50 @@ export function isKeptWhole({ _module: module }: Loader): boolean {
 export const forceBuild = (compiler: Compiler, request: string): string =>
   isRspack(compiler) ? `\n;${lazyImport(request, `${EAGER}, webpackExports: []`)}` : '';
 
+/**
+ * A request for use inside a data URI. There webpack resolves from the folder of whichever module asked first, so it
+ * needs an alias. Rspack resolves from `context`, and cannot follow an alias to a path with a `?` in it.
+ */
+export function rootRequest(compiler: Compiler, request: string): string {
+  const hasLoaders = request.includes('!') || request.startsWith('data:');
+  const relative = relativeRequest(
+    compiler.context,
+    request,
+    hasLoaders || isRspack(compiler) ? '.' : ROOT_ALIAS,
+  );
+  // Rspack reads no loaders in such a request, so it travels encoded.
+  return hasLoaders ? ENCODED_REQUEST + Buffer.from(relative).toString('base64url') : relative;
+}
+
+const ENCODED_REQUEST = 'flightpack-request/';
+
+export function decodeRootRequests(compiler: Compiler): void {
+  new compiler.webpack.NormalModuleReplacementPlugin(new RegExp(`^${ENCODED_REQUEST}`), (data) => {
+    data.request = Buffer.from(data.request.slice(ENCODED_REQUEST.length), 'base64url').toString();
+    data.context = compiler.context;
+  }).apply(compiler);
+}
+
 /** Each bundler has its own escape for a `#` in a file name. */
 export const unescaped = (resource: string): string =>
   resource.replaceAll('\0#', '#').replaceAll('\u200b#', '#');
 
-/** Absolute, with its query. Empty for modules that come from no file. */
-export const resourceOf = (module: Module): string =>
-  unescaped((module as { resource?: string }).resource ?? '');
+/** Absolute, with its query. A match resource counts, as it does for rules. Empty for modules that come from no file. */
+export function resourceOf(module: Module): string {
+  const { matchResource, resource } = module as { matchResource?: string; resource?: string };
+  return unescaped(matchResource ?? resource ?? '');
+}
 
-/** The resource with the inline loaders that it was requested with. */
-export const userRequestOf = (module: Module): string =>
-  unescaped((module as { userRequest?: string }).userRequest ?? '');
+/** What another module has to ask for to get this one: the resource with any inline loaders and match resource. */
+export function userRequestOf(module: Module): string {
+  const { userRequest = '', rawRequest = '' } = module as { userRequest?: string; rawRequest?: string };
+  if (!userRequest.includes('!') || userRequest.startsWith('data:')) return unescaped(userRequest);
+  const prefix = /(?:^|!=!)(-?!!?)/.exec(rawRequest)?.[1] ?? '';
+  return unescaped(userRequest).replace(/^(.*?!=!)?/, `$1${prefix}`);
+}
+
+/** The module's code after all loaders, or the bytes of an asset. */
+export const sourceOf = (module: Module): Buffer | string => module.originalSource()?.source() ?? '';
 
 export const requestOf = (dependency: Dependency | null): string | undefined =>
   (dependency as { request?: string } | null)?.request;
@@ -164,25 +198,23 @@ export function outgoingInOrder(
 /** Settings that flightpack cannot work without. To be called before the bundler fills in its defaults. */
 export function requireSettings(compiler: Compiler): void {
   const { options } = compiler;
+  if (__dirname.includes('?')) {
+    throw new Error(
+      `flightpack: it is installed in ${__dirname}, and neither bundler can run a loader from a path with a "?" in it. Rename that folder, or install the packages above it.`,
+    );
+  }
   // A failed build can hold server code or a code frame of it.
   options.optimization.emitOnErrors ??= false;
   // Errors are mapped through source map files, which webpack's default of `eval` does not make.
   if (options.mode === 'development') options.devtool ??= 'cheap-module-source-map';
-  turnOffCompressor(compiler);
-  // A module that is not compiled cannot be in a manifest.
-  if (isRspack(compiler)) Object.assign(options, { lazyCompilation: false });
+  // A module that is not compiled cannot be in a manifest. Rspack's CLI turns this on after the plugins have run.
+  if (isRspack(compiler)) fixOption(compiler, 'lazyCompilation', false);
   else Object.assign(options.experiments, { layers: true, lazyCompilation: undefined });
 }
 
-/**
- * The minifier that webpack has had since 5.114 drops the assignment from `a = b; if (null === a || 'object' !==
- * typeof a)`. React's Flight server then sends `null` for every page, and the browser stops updating. Mangling is safe.
- */
-function turnOffCompressor(compiler: Compiler): void {
-  const { optimization } = compiler.options;
-  if (isRspack(compiler) || Number(compiler.webpack.version.split('.')[1]) < 114) return;
-  const given = (optimization as { minimizeOptions?: object }).minimizeOptions;
-  Object.assign(optimization, { minimizeOptions: { javascript: { compress: false }, ...given } });
+/** Sets an option so that a tool which assigns to it later changes nothing. */
+export function fixOption({ options }: Compiler, name: string, value: unknown): void {
+  Object.defineProperty(options, name, { enumerable: true, configurable: true, get: () => value, set() {} });
 }
 
 /** Resolves as an `import` does. Before its first compilation, Rspack's factory lacks the config's defaults. */

@@ -12,6 +12,7 @@ export interface Link {
   client?: Compiler;
   ssr: boolean;
   secrets: string[];
+  devServer: object | undefined;
   /** The newest server compilation that had no errors. */
   build?: ServerBuild;
   failed?: boolean;

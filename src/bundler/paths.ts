@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { isAbsolute, join, relative, sep } from 'node:path';
 
 const DIST = join(__dirname, '..');
@@ -10,8 +11,7 @@ export const runtimeFile = (name: string): string => join(RUNTIME_DIR, `${name}.
 export const loaderFile = (name: string): string => join(DIST, 'loaders', `${name}-loader.js`);
 
 /** Generated code names these aliases, which resolve from any package and put no path in the output. */
-export const runtimeAlias = (name: 'rsc' | 'ssr' | 'client' | 'cache' | 'style-chunks'): string =>
-  `flightpack/generated/${name}`;
+export const runtimeAlias = (name: string): string => `flightpack/generated/${name}`;
 export const ROOT_ALIAS = 'flightpack-root';
 export const LIST_LOADER = 'flightpack-list';
 
@@ -20,19 +20,42 @@ export function isInside(folder: string, path: string): boolean {
   return way.split(sep)[0] !== '..' && !isAbsolute(way);
 }
 
+/** Rspack does not escape a `?` in the name of a folder, so only the file system can tell it from a query's. */
+function isInFolderName(resource: string, at: number): boolean {
+  const end = resource.indexOf(sep, at);
+  if (end < 0 || !isAbsolute(resource)) return false;
+  try {
+    return statSync(resource.slice(0, end)).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
 export function splitQuery(resource: string): [path: string, query: string] {
-  const at = resource.indexOf('?');
+  let at = resource.indexOf('?');
+  while (at >= 0 && isInFolderName(resource, at)) at = resource.indexOf('?', at + 1);
   return at < 0 ? [resource, ''] : [resource.slice(0, at), resource.slice(at)];
 }
 
-export function relativeRequest(context: string, resource: string): string {
-  const [path, query] = splitQuery(resource);
-  const way = relative(context, path).split(sep).join('/').replaceAll('#', '\0#');
-  return (isAbsolute(way) || way.startsWith('../') ? way : `./${way}`) + query;
+/** Applies `change` to each absolute path of a request, which may have loaders and a match resource in it. */
+export const mapPaths = (request: string, change: (path: string) => string): string =>
+  request.startsWith('data:')
+    ? request
+    : request.replace(/[^!]+/g, (piece) => {
+        const [path, query] = splitQuery(piece);
+        return isAbsolute(path) ? change(path) + query : piece;
+      });
+
+/** A request as a module in the folder `context` would write it, or with `start`, one that stands for that folder. */
+export function relativeRequest(context: string, request: string, start = '.'): string {
+  return mapPaths(request, (path) => {
+    const way = relative(context, path).split(sep).join('/').replaceAll('#', '\0#');
+    return isAbsolute(way) || (start === '.' && way.startsWith('../')) ? way : `${start}/${way}`;
+  });
 }
 
-/** For a module that has no folder of its own to be relative to. */
-export function rootRequest(root: string, resource: string): string {
-  const request = relativeRequest(root, resource);
-  return isAbsolute(request) ? request : `${ROOT_ALIAS}/${request.replace(/^\.\//, '')}`;
+/** The file or URI that a request names: its match resource if it has one, or else what follows its loaders. */
+export function resourceIn(request: string): string {
+  if (request.startsWith('data:')) return request;
+  return request.includes('!=!') ? request.split('!=!')[0]! : request.split('!').at(-1)!;
 }

@@ -2,9 +2,9 @@
 // loader and no file, and which holds all its inputs, so that no cache can have a stale one.
 import type { Compiler } from 'webpack';
 import { exportSpelling, quote } from '../transforms/ast.js';
-import { forceBuild, type ClientSource } from './compat.js';
+import { forceBuild, rootRequest, type ClientSource } from './compat.js';
 import { EAGER, lazyImport } from './lazy-import.js';
-import { rootRequest, runtimeAlias } from './paths.js';
+import { runtimeAlias } from './paths.js';
 
 /** Rules go by these to choose a twin's layer. */
 export const TWIN_TYPES = {
@@ -29,18 +29,18 @@ export const KEEP_APART = 'module.id;';
 
 /** Passes on every export of a client module. CommonJS covers the default, and those of a CommonJS module. */
 export function clientTwin(
-  root: string,
+  compiler: Compiler,
   { resource, via }: ClientSource,
   kind: 'ssr' | 'part' = 'ssr',
 ): string {
-  const load = (target: string): string => `require(${quote(rootRequest(root, target))})`;
+  const load = (target: string): string => `require(${quote(rootRequest(compiler, target))})`;
   return dataUri(kind, [via ? `${load(via)};` : '', `module.exports = ${load(resource)};`, KEEP_APART]);
 }
 
 /** Passes on some exports of a client module in the browser. */
-export function partTwin(root: string, source: ClientSource, names: string[] | undefined): string {
-  if (!names) return clientTwin(root, source, 'part');
-  const request = (target: string): string => quote(rootRequest(root, target));
+export function partTwin(compiler: Compiler, source: ClientSource, names: string[] | undefined): string {
+  if (!names) return clientTwin(compiler, source, 'part');
+  const request = (target: string): string => quote(rootRequest(compiler, target));
   return dataUri('part', [
     source.via ? `import ${request(source.via)};` : '',
     `export { ${names.map(exportSpelling).join(', ')} } from ${request(source.resource)};`,
@@ -53,7 +53,7 @@ export function serverTwin(
   resource: string,
   functions: [name: string, id: string][],
 ): string {
-  const real = rootRequest(server.context, resource);
+  const real = rootRequest(server, resource);
   return dataUri('rsc', [
     `import ${quote(real)};${forceBuild(server, real)}`,
     `import { registered } from ${quote(runtimeAlias('rsc'))};`,

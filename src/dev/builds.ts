@@ -5,7 +5,7 @@ import type { Compiler, Stats } from 'webpack';
 import type { Link } from '../bundler/link.js';
 import { splitQuery } from '../bundler/paths.js';
 import { manifestsFilename } from '../manifests/manifests-module.js';
-import type { ModuleId } from '../manifests/types.js';
+import { chunkPairs } from '../runtime/protocol.js';
 import { isScript, isStylesheet } from '../plugins/assets.js';
 import type { BuildMessage } from '../runtime/browser/dev-protocol.js';
 import { ServerBundle } from './server-bundle.js';
@@ -110,9 +110,7 @@ export class Builds {
     const sheets = Object.keys(clientStats.compilation.assets)
       .filter(isStylesheet)
       .map((file) => [manifests.publicPath + file, versionOf(file)]);
-    const chunkFiles = new Map<ModuleId, string>();
-    for (const { chunks } of Object.values(manifests.client))
-      for (let at = 0; at < chunks.length; at += 2) chunkFiles.set(chunks[at]!, String(chunks[at + 1]));
+    const chunkFiles = new Map(Object.values(manifests.client).flatMap(chunkPairs));
     return {
       message: {
         errors,

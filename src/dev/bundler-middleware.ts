@@ -35,7 +35,7 @@ export function startBundlerMiddleware(
   new EntryPlugin(client.context, runtimeFile('browser/dev-client'), { name: undefined }).apply(client);
 
   const middleware = create(multi, { stats: 'errors-warnings' });
-  // It looks for a file in the output of every compiler that it has stats for.
-  Object.assign(server.options, { devServer: false });
+  // The middleware leaves the server compiler alone, which would then write to the disk.
+  server.outputFileSystem = client.outputFileSystem;
   return middleware;
 }

@@ -1,12 +1,14 @@
 // The RSC, SSR and client loader. They differ only in the environment that they compile for.
-import { readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, isAbsolute, resolve } from 'node:path';
 import {
   declareSideEffects,
   forceBuild,
   isKeptWhole,
   recordFacts,
+  rootRequest,
   unescaped,
+  userRequestOf,
   type Loader,
   type ModuleFacts,
 } from '../bundler/compat.js';
@@ -14,12 +16,13 @@ import { RSC_LAYER } from '../bundler/layers.js';
 import { EAGER, lazyImport } from '../bundler/lazy-import.js';
 import { linkOf, type Link } from '../bundler/link.js';
 import { markStar, readStarMarker, unmarked } from '../bundler/star-marker.js';
-import { relativeRequest, runtimeAlias } from '../bundler/paths.js';
+import { relativeRequest, resourceIn, runtimeAlias, splitQuery } from '../bundler/paths.js';
 import { clientTwin, serverTwin, twinRequest } from '../bundler/twins.js';
-import { posixRelative, rootRelative } from '../manifests/ids.js';
+import { digest, posixRelative, rootRelative } from '../manifests/ids.js';
 import { twinExports } from '../manifests/server-build.js';
 import { analyze } from '../transforms/compile.js';
 import type { StarExport } from '../transforms/exports.js';
+import { decodeSource } from '../transforms/source-text.js';
 import type { Environment, SourceMap } from '../transforms/types.js';
 import type { LoaderItem } from './factories.js';
 
@@ -47,6 +50,7 @@ function requireLink(loader: Loader, options: Options): Link {
 async function resolveStars(
   loader: Loader,
   link: Link,
+  folder: string,
   stars: StarExport[],
   directive: 'client' | 'server',
 ): Promise<Map<StarExport, string>> {
@@ -60,7 +64,7 @@ async function resolveStars(
   const resolver = loader.getResolve({ dependencyType: 'esm', conditionNames });
   return new Map(
     await Promise.all(
-      stars.map(async (star) => [star, unescaped(await resolver(loader.context, star.source))] as const),
+      stars.map(async (star) => [star, unescaped(await resolver(folder, star.source))] as const),
     ),
   );
 }
@@ -68,24 +72,30 @@ async function resolveStars(
 async function compile(
   loader: Loader,
   options: Options,
-  code: string,
+  source: Buffer,
   inputMap: SourceMap | undefined,
 ): Promise<Output | undefined> {
   const module = loader._module!;
-  const star = readStarMarker(loader.resourceQuery);
+  const star = readStarMarker(loader.resource);
   if (!module.type.startsWith('javascript') || Boolean(star) !== Boolean(options.forStars)) return undefined;
   const link = requireLink(loader, options);
   const root = link.server.context;
   const environment: Environment =
     options.environment === 'client' ? 'client' : module.layer === RSC_LAYER ? 'rsc' : 'ssr';
-  const resource = unmarked(loader.resourcePath + loader.resourceQuery);
-  const owner = star ? resolve(root, star.owner) : resource;
-  const request = (target: string): string => relativeRequest(loader.context, target);
+  const resource = unmarked(userRequestOf(module));
+  const [file] = splitQuery(unescaped(loader.resource));
+  const folder = isAbsolute(file) ? dirname(file) : loader.rootContext;
+  const fromRoot = (path: string): string => (/^[\w+.-]{2,}:/.test(path) ? path : resolve(root, path));
+  const owner = star ? fromRoot(star.owner) : resource;
+  const request = (target: string): string => relativeRequest(folder, target);
+  const isDataUri = resource.startsWith('data:');
+  const code = decodeSource(source);
   const analysis = analyze(
     code,
     {
-      filename: loader.resourcePath,
-      path: rootRelative(root, resource),
+      filename: file,
+      // A data URI holds its code, and ids are public.
+      path: isDataUri ? `data:${digest(resource, 16)}` : rootRelative(root, resourceIn(resource)),
       environment,
       development: link.server.options.mode === 'development',
       runtime: runtimeAlias(environment),
@@ -96,17 +106,26 @@ async function compile(
       inputMap,
       inherited: star,
       splitsBarrel: () => owner === resource && !star?.mergedInto && !isKeptWhole(loader),
-      readOriginal: () => readFileSync(loader.resourcePath, 'utf8').replace(/^\uFEFF/, ''),
+      readOriginal: () => (existsSync(file) ? decodeSource(readFileSync(file)) : undefined),
     },
     request(resource),
   );
-  if (!analysis) return undefined;
+  // The bundlers read every file as UTF-8.
+  const unchanged = source.subarray(0, 4).includes(0) ? { code, map: inputMap } : undefined;
+  if (!analysis) return unchanged;
   // A handler can depend on anything, and no cache would know.
   if (analysis.usesCustomDirective) loader.cacheable(false);
 
   const { boundary } = analysis;
-  const provider = star?.mergedInto ? resolve(root, star.mergedInto) : resource;
-  const targets = boundary && (await resolveStars(loader, link, analysis.exports.stars, boundary));
+  if (isDataUri && boundary === 'server' && environment !== 'rsc') {
+    analysis.module.fail(
+      { start: 0 },
+      'Client code imports a "use server" module that is a data URI, so the request itself would publish its code.',
+      'Move the module to a file or a virtual module.',
+    );
+  }
+  const provider = star?.mergedInto ? fromRoot(star.mergedInto) : resource;
+  const targets = boundary && (await resolveStars(loader, link, folder, analysis.exports.stars, boundary));
   let suffix = '';
   const compiled = analysis.compile((exported) => {
     const target = targets!.get(exported)!;
@@ -117,13 +136,13 @@ async function compile(
     if (boundary === 'server' && environment === 'rsc') suffix += forceBuild(link.server, marked);
     return marked;
   });
-  if (!compiled) return undefined;
+  if (!compiled) return unchanged;
 
   const facts: ModuleFacts = compiled.facts;
   if (facts.clientReferences) {
     const via = owner === provider ? undefined : owner;
     facts.client = { resource: provider, via };
-    facts.twin = clientTwin(root, facts.client);
+    facts.twin = clientTwin(link.server, facts.client);
   } else if (facts.clientEntry) {
     facts.client = { resource };
   } else if (facts.serverFunctions?.length && environment !== 'client') {
@@ -138,20 +157,29 @@ async function compile(
   if (facts.twin) {
     // Never called: it makes the bundler build the twin, into the same chunks unless there is no SSR.
     const mode = facts.client && !link.ssr ? 'webpackMode: "weak"' : EAGER;
-    suffix += `\n;${lazyImport(twinRequest(facts.twin), mode)}`;
+    const twin = twinRequest(facts.twin);
+    suffix += `\n;${lazyImport(isDataUri ? rootRequest(link.server, twin) : twin, mode)}`;
   }
   return { ...compiled, code: compiled.code + suffix };
 }
 
+/** Rules give this loader images and fonts too, whose bytes have to pass unchanged. */
+export const raw = true;
+
 export default function directiveLoader(
   this: Loader<Options>,
-  code: string,
+  source: Buffer,
   map?: SourceMap,
   meta?: object,
 ): void {
-  const done = this.async() as (error: unknown, code?: string, map?: SourceMap, meta?: object) => void;
-  compile(this, this.getOptions(), code, map).then(
-    (output) => (output ? done(null, output.code, output.map) : done(null, code, map, meta)),
+  const done = this.async() as (
+    error: unknown,
+    code?: string | Buffer,
+    map?: SourceMap,
+    meta?: object,
+  ) => void;
+  compile(this, this.getOptions(), source, map).then(
+    (output) => (output ? done(null, output.code, output.map) : done(null, source, map, meta)),
     done,
   );
 }

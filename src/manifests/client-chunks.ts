@@ -1,7 +1,15 @@
 import { digest } from './ids.js';
 import type { ClientPart } from './server-build.js';
 
-export const CHUNK_PREFIX = 'rsc-';
+/** Users name chunks too, so ours are known by the whole shape of their names, and not by a prefix. */
+export const OWN_CHUNK = /^rsc-(css-|unused-)?[0-9a-f]{10}$/;
+export const SCRIPT_CHUNK = /^rsc-(css-)?[0-9a-f]{10}$/;
+
+export const chunkNameFor = (key: string, kind: '' | 'css-' | 'unused-' = ''): string =>
+  `rsc-${kind}${digest(key, 10)}`;
+
+/** Neither is ever loaded. The first keeps the list of imports out of the entry. */
+export const UNLOADED_CHUNKS = [chunkNameFor('list', 'unused-'), chunkNameFor('styles', 'unused-')] as const;
 
 /** Sizes are bytes of source, with a shared dependency divided among the parts that use it. */
 const HEAVY_PART = 20_000;
@@ -31,15 +39,12 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
 }
 
 export function nameChunk(parts: ClientPart[]): void {
-  const name =
-    CHUNK_PREFIX +
-    digest(
-      parts
-        .map(({ key }) => key)
-        .sort()
-        .join('\0'),
-      10,
-    );
+  const name = chunkNameFor(
+    parts
+      .map(({ key }) => key)
+      .sort()
+      .join('\0'),
+  );
   for (const part of parts) part.chunkName = name;
 }
 

@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
-import { isAbsolute, relative, sep } from 'node:path';
+import { relative, sep } from 'node:path';
+import { mapPaths } from '../bundler/paths.js';
 
 export function digest(text: string, length: number): string {
   return createHash('sha256').update(text).digest('hex').slice(0, length);
 }
 
-export function posixRelative(root: string, file: string): string {
-  return (isAbsolute(file) ? relative(root, file) : file).split(sep).join('/');
-}
+export const posixRelative = (root: string, request: string): string =>
+  mapPaths(request, (path) => relative(root, path).split(sep).join('/'));
 
 /** A name for the file, but no way back to it: some file systems hand out decomposed Unicode, so it is normalised. */
 export const rootRelative = (root: string, file: string): string => posixRelative(root, file).normalize();

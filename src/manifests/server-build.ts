@@ -49,7 +49,8 @@ export interface ServerBuild {
 
 /** The export name of each function in its twin. An inline function can have the name of an export. */
 export function twinExports(functions: { id: string; name: string }[]): [name: string, id: string][] {
-  const seen = new Set<string>();
+  // Rspack would make an export of this name the prototype of the others.
+  const seen = new Set(['__proto__']);
   const pairs = functions
     .toReversed()
     .map(({ id, name }): [string, string] => [seen.size < seen.add(name).size ? name : `${name}~inline`, id]);

@@ -52,6 +52,8 @@ export interface RuntimeManifests extends Manifests {
   defaultEntry: string;
   publicPath: string;
   crossOrigin?: 'anonymous' | 'use-credentials';
+  /** By URL. Present when the client config has a subresource integrity plugin. */
+  integrity?: Record<string, string> | undefined;
   /** By client reference id or server module id. The empty key lists those of every page. */
   styles: Record<string, Stylesheet[]>;
   secrets: string[];

@@ -6,14 +6,17 @@ import { attachLink, linkOf } from '../bundler/link.js';
 import { manifestsFilename, manifestsModule } from '../manifests/manifests-module.js';
 import type { ServerBuild } from '../manifests/server-build.js';
 import type { ClientReferencesMap, Manifests, RuntimeManifests } from '../manifests/types.js';
+import { useTerserOnNewWebpack } from '../bundler/minifier.js';
 import { checkOptions, sharedMap } from '../options.js';
 import { emitText } from './assets.js';
 import { withBrowserFiles } from './client/browser-files.js';
+import { keepOutOfChunkTables } from './client/chunk-tables/index.js';
 import { ClientCompilation } from './client/client-compilation.js';
 import { configureClient } from './client/configure-client.js';
 import { listRequest } from './client/lists.js';
 import { checkClientWiring } from './client/wiring.js';
 import { alignClassNames } from './configure.js';
+import { serveOnlyClient } from './dev-server.js';
 import { CLIENT_OPTIONS } from './option-rules.js';
 
 export interface WebpackRscClientPluginOptions {
@@ -61,6 +64,7 @@ export class WebpackRscClientPlugin {
     let manifests: RuntimeManifests | undefined;
     let mayEmit = false;
     requireSettings(compiler);
+    useTerserOnNewWebpack(compiler);
     alignClassNames(compiler);
 
     const connect = (): void => {
@@ -69,6 +73,8 @@ export class WebpackRscClientPlugin {
     };
     compiler.hooks.environment.tap(NAME, () => {
       connect();
+      const link = linkOf(clientReferencesMap);
+      if (link) serveOnlyClient(compiler, link.server, link.devServer);
       configureClient(compiler, linkOf(clientReferencesMap), (module) =>
         current?.styles?.chunkNameOf(module),
       );
@@ -101,6 +107,7 @@ export class WebpackRscClientPlugin {
         mayEmit = problems.length === 0 && (!serverFailed || compiler.options.mode === 'development');
       });
       if (!step) return;
+      if (compiler.options.mode !== 'development') keepOutOfChunkTables(compilation);
       compilation.hooks.processAssets.tap({ name: NAME, stage: stages.PROCESS_ASSETS_STAGE_ADDITIONS }, () =>
         step.trimOutput(),
       );

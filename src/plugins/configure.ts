@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { Compiler, RuleSetRule, RuleSetUseFunction, RuleSetUseItem } from 'webpack';
-import { withCodeFilter } from '../bundler/compat.js';
+import { decodeRootRequests, withCodeFilter } from '../bundler/compat.js';
 import { STAR_MARKER } from '../bundler/star-marker.js';
 import { LIST_LOADER, loaderFile, ROOT_ALIAS, RUNTIME_DIR, runtimeFile } from '../bundler/paths.js';
 import type { LoaderItem } from '../loaders/factories.js';
@@ -87,8 +87,6 @@ export function alignClassNames({ options }: Compiler): void {
 }
 
 export interface SharedSettings {
-  /** The server's `context`, which ids and twins go by. */
-  root: string;
   aliases: Record<string, string>;
   /** Compiles the targets of `export *`, wherever they are. */
   loader: LoaderItem | undefined;
@@ -96,18 +94,16 @@ export interface SharedSettings {
   filterAs(environment: Environment): Environment;
 }
 
-export function configureCompiler(
-  compiler: Compiler,
-  { root, aliases, loader, filterAs }: SharedSettings,
-): void {
+export function configureCompiler(compiler: Compiler, { aliases, loader, filterAs }: SharedSettings): void {
   const { module, resolve, resolveLoader } = compiler.options;
   // With empty modules in their place, the two need no install, and a wrong import is reported with its chain.
   addAliases(resolve, {
     ...Object.fromEntries(Object.entries(aliases).map(([name, file]) => [`${name}$`, file])),
-    [ROOT_ALIAS]: root,
+    [ROOT_ALIAS]: compiler.context,
     'server-only$': runtimeFile('markers/server-only'),
     'client-only$': runtimeFile('markers/client-only'),
   });
+  decodeRootRequests(compiler);
   addAliases(resolveLoader, { [`${LIST_LOADER}$`]: loaderFile('list') });
 
   const filtered = (item: UseItem): UseItem => {

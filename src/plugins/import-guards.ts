@@ -5,6 +5,7 @@ import { isTwin } from '../bundler/twins.js';
 import { isInside, RUNTIME_DIR, runtimeFile, splitQuery } from '../bundler/paths.js';
 import { rootRelative } from '../manifests/ids.js';
 import { codeFrame, positionAt } from '../transforms/source-error.js';
+import { decodeSource } from '../transforms/source-text.js';
 import type { Graph } from './graph.js';
 
 const SERVER_ONLY = new Map([
@@ -36,12 +37,15 @@ function chainTo(
 export function mention(root: string, file: string, specifier: string, cause: string): string {
   let text = '';
   try {
-    text = readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
+    text = decodeSource(readFileSync(file));
   } catch {
     // A virtual module has a name but no text.
   }
-  const position = positionAt(text, Math.max(0, text.search(new RegExp(`["']${specifier}["']`))));
-  return `${rootRelative(root, file)}:${position.line}:${position.column + 1}: ${cause}\n\n${codeFrame(text, position)}`;
+  const found = ['"', "'", '`'].map((mark) => text.indexOf(mark + specifier + mark)).filter((at) => at >= 0);
+  const position = positionAt(text, found.length > 0 ? Math.min(...found) : 0);
+  // A data URI would repeat its code.
+  const name = file.startsWith('data:') ? `${file.split(',')[0]},…` : rootRelative(root, file);
+  return `${name}:${position.line}:${position.column + 1}: ${cause}\n\n${codeFrame(text, position)}`;
 }
 
 function describe(graph: Graph, chain: Module[], specifier: string, cause: string, cure: string): string {

@@ -1,18 +1,19 @@
 import { randomBytes } from 'node:crypto';
 import { resolve } from 'node:path';
 import type { Chunk, Compilation } from 'webpack';
-import { addToEntry, asCompiler, factsOf, report, requireSettings } from '../bundler/compat.js';
+import { addToEntry, asCompiler, factsOf, report, requireSettings, rootRequest } from '../bundler/compat.js';
 import { RSC_LAYER } from '../bundler/layers.js';
 import { attachLink, type Link } from '../bundler/link.js';
 import { includeTwin, twinRequest } from '../bundler/twins.js';
-import { rootRequest } from '../bundler/paths.js';
 import { mergeServerManifests } from '../manifests/build-manifests.js';
 import { manifestsFilename, missingManifestsModule } from '../manifests/manifests-module.js';
 import type { ServerBuild } from '../manifests/server-build.js';
 import type { ClientReferencesMap, ServerReferencesMap } from '../manifests/types.js';
+import { useTerserOnNewWebpack } from '../bundler/minifier.js';
 import { checkOptions, sharedMap } from '../options.js';
 import { emitText, outputHash } from './assets.js';
 import { alignClassNames } from './configure.js';
+import { hideFromDevServers } from './dev-server.js';
 import { Graph } from './graph.js';
 import { checkImports } from './import-guards.js';
 import { secretRule, SERVER_OPTIONS } from './option-rules.js';
@@ -64,7 +65,7 @@ async function includeUnreached(
       await addToEntry(compilation, 'addInclude', twinRequest(includeTwin(requests)), name);
   };
   if (serverModules.length > 0)
-    await include(serverModules.map((path) => rootRequest(context, resolve(context, path))));
+    await include(serverModules.map((path) => rootRequest(compilation.compiler, resolve(context, path))));
   if (ssr) return;
   const stubs = [...compilation.modules].filter(({ layer }) => layer !== RSC_LAYER).map(factsOf);
   await include(stubs.flatMap((facts) => (facts?.serverModule && facts.twin) || []).sort());
@@ -101,11 +102,13 @@ export class WebpackRscServerPlugin {
       server: compiler,
       ssr,
       secrets: chooseSecrets(secret),
+      devServer: hideFromDevServers(compiler),
     };
     const publicAssets = new PublicAssets(link);
     attachLink(clientReferencesMap, link);
     attachLink(compiler, link);
     requireSettings(compiler);
+    useTerserOnNewWebpack(compiler);
     alignClassNames(compiler);
 
     compiler.hooks.environment.tap(NAME, () => {

@@ -4,3 +4,5 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 if (!('AsyncLocalStorage' in globalThis)) Object.assign(globalThis, { AsyncLocalStorage });
 
 export { AsyncLocalStorage };
+
+export const isWorkerd = globalThis.navigator?.userAgent === 'Cloudflare-Workers';

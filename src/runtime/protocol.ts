@@ -1,6 +1,7 @@
 // What the server and the browser helper agree on. docs/wire-format.md describes it.
 import type { ReactNode } from 'react';
 import type { ReactFormState } from 'react-dom/client';
+import type { ManifestEntry, ModuleId } from '../manifests/types.js';
 
 export const FLIGHT_TYPE = 'text/x-component';
 export const FLIGHT_QUERY_KEY = '_rsc';
@@ -35,3 +36,7 @@ export const withoutFlightKey = (url: string): string =>
   url.replace(/\?[^#]*/, (query) =>
     query.replace(/([?&])_rsc(?:=[^&]*)?(&|$)/, (_, before: string, after: string) => (after ? before : '')),
   );
+
+/** The chunks of a manifest entry, whose list alternates ids and file names. */
+export const chunkPairs = ({ chunks }: ManifestEntry): [id: ModuleId, file: string][] =>
+  chunks.flatMap((id, at): [ModuleId, string][] => (at % 2 === 0 ? [[id, String(chunks[at + 1])]] : []));

@@ -23,7 +23,7 @@ export function applyDirectives(
     (fn) => !marked.includes(fn),
   );
   const names = qualifiedNames(module, [...new Set([...marked, ...unmarkedExports])]);
-  const hoists: (HoistRequest & { isServerFunction: boolean })[] = [];
+  const hoists: HoistRequest[] = [];
   const replaced: Range[] = [];
   const taken = new Set<FunctionNode>();
 

@@ -118,6 +118,7 @@ export interface Reference {
 export interface Scope {
   type: string;
   block: AnyNode;
+  upper: Scope | null;
   variables: Variable[];
   through: Reference[];
 }

@@ -1,4 +1,4 @@
-import type { DirectiveDefinition, FunctionContext } from './define-directive.js';
+import type { DirectiveDefinition, FunctionContext, ModuleContext } from './define-directive.js';
 import { ASYNC_CURE } from './server-module.js';
 
 export function inlineServerDirective(runtime: string): DirectiveDefinition {
@@ -25,16 +25,19 @@ export function rejectInlineServerFunction(error: (cause: string, cure: string) 
 }
 
 export function cacheDirective(runtime: string): DirectiveDefinition {
+  const requireServer = ({ environment, error }: FunctionContext | ModuleContext): void => {
+    if (environment !== 'rsc')
+      error(
+        '"use cache" cannot be used in client code.',
+        'Call this function from a server component or a server function.',
+      );
+  };
   const handle = (fn: FunctionContext): void => {
     const { variant, params } = fn.directive;
     const { ttl, tags, ...unknown } = params;
     const syntax =
       'Write "use cache", "use cache: request" or, for example, "use cache; ttl=30000; tags=a,b".';
-    if (fn.environment !== 'rsc')
-      fn.error(
-        '"use cache" cannot be used in client code.',
-        'Call this function from a server component or a server function.',
-      );
+    requireServer(fn);
     if (!fn.async || fn.generator)
       fn.error(`The "use cache" function ${fn.name ?? ''} must be async, and not a generator.`, ASYNC_CURE);
     if (variant !== undefined && variant !== 'request')
@@ -53,6 +56,10 @@ export function cacheDirective(runtime: string): DirectiveDefinition {
   return {
     name: 'cache',
     function: handle,
-    module: ({ exportedFunctions }) => exportedFunctions.forEach(handle),
+    module(context) {
+      // Whatever the file exports, its code is meant for the server.
+      requireServer(context);
+      context.exportedFunctions.forEach(handle);
+    },
   };
 }

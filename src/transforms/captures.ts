@@ -145,7 +145,7 @@ function pruned(value: string, paths: string[][]): string {
 
 /** An object of the captured variables, each cut down to what is read, so that the function's body needs no change. */
 export function capturesExpression(captures: Captures): string {
-  return `{ ${[...captures].map(([{ name }, paths]) => `${name}: ${pruned(name, paths)}`).join(', ')} }`;
+  return `{ ${[...captures].map(([{ name }, paths]) => `[${quote(name)}]: ${pruned(name, paths)}`).join(', ')} }`;
 }
 
 /** What is read, as `['user', 'id']`. */

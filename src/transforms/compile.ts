@@ -9,7 +9,7 @@ import type { DirectiveDefinition } from './define-directive.js';
 import { detachFromBarrel, isBarrel, readExports, type ModuleExports, type StarExport } from './exports.js';
 import { findDirectives, isDirective, type FoundDirective } from './find-directives.js';
 import { linkStyles } from './link-styles.js';
-import { createPrefilter, type Prefilter } from './prefilter.js';
+import { createPrefilter, SERVER_DIRECTIVES, type Prefilter } from './prefilter.js';
 import { registerServerModule, serverStub } from './server-module.js';
 import { SourceModule, type ModuleOptions } from './source-module.js';
 import type { Environment, Facts, SourceMap } from './types.js';
@@ -51,7 +51,7 @@ export interface Analysis {
 const prefilters = new Map<string, Prefilter>();
 
 export function prefilterFor(environment: Environment, directives: DirectiveDefinition[]): Prefilter {
-  const names = ['server', 'cache', ...directives.map(({ name }) => name)];
+  const names = [...SERVER_DIRECTIVES, ...directives.map(({ name }) => name)];
   const key = [environment, ...names].join();
   if (!prefilters.has(key)) prefilters.set(key, createPrefilter(environment, names));
   return prefilters.get(key)!;
@@ -146,7 +146,7 @@ function editInPlace(
     rejectClientOnlyApis(module);
     linkStyles(module, exports);
   }
-  if (!editor.changed) return undefined;
+  if (!editor.changed && !facts.bareImports) return undefined;
   const pieces = editor.pieces(program.body.findLast(isDirective)?.end ?? 0);
   const map = options.sourceMap
     ? editor.map(pieces, options.filename, module.inputMap, !module.hidesSource)

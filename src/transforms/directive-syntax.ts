@@ -21,17 +21,49 @@ export function parseDirective(text: string): Directive | undefined {
   return { name: match[1]!, variant: match[2] || undefined, params: Object.fromEntries(params) };
 }
 
-/** True if one inserted, removed, replaced or swapped letter turns `a` into `b`. */
+/** True if one inserted, removed, replaced or swapped letter turns `a` into `b`. A `?` in `a` is any letter. */
 function withinOneTypo(a: string, b: string): boolean {
+  const fits = (x: string, y: string): boolean =>
+    x.length === y.length && [...x].every((letter, at) => letter === '?' || letter === y[at]);
   let same = 0;
-  while (same < a.length && a[same] === b[same]) same++;
+  while (same < a.length && fits(a[same]!, b[same] ?? '')) same++;
   const [x, y] = [a.slice(same), b.slice(same)];
-  const swapped = x[0] === y[1] && x[1] === y[0] && x.slice(2) === y.slice(2);
-  return x.slice(1) === y.slice(1) || x.slice(1) === y || x === y.slice(1) || swapped;
+  const swapped = x.slice(1, 2) + x.slice(0, 1) + x.slice(2);
+  return fits(x.slice(1), y.slice(1)) || fits(x.slice(1), y) || fits(x, y.slice(1)) || fits(swapped, y);
 }
 
-/** The boundary directive that `text` is, or was probably meant to be. */
-export function intendedBoundary(text: string): 'client' | 'server' | undefined {
-  const letters = text.toLowerCase().replace(/[\s_;-]/g, '');
-  return (['client', 'server'] as const).find((name) => withinOneTypo(letters, `use${name}`));
+/** Directives of other tools that read like one of ours with a word added. */
+const UNRELATED = ['use server-entry', 'use client-entry'];
+
+/** Which of `names` a string is the directive of, or was probably meant to be. */
+export function intendedDirective(text: string, names: readonly string[]): string | undefined {
+  if (UNRELATED.includes(text)) return undefined;
+  // This takes off accents, and turns wide and styled letters into plain ones.
+  const visible = text
+    .normalize('NFKD')
+    .replace(/[\p{M}\p{Default_Ignorable_Code_Point}]/gu, '')
+    .toLowerCase();
+  const readings = [visible, visible.split(/[:;]/)[0]!].flatMap((whole) => [
+    whole.replace(/[^a-z]/g, ''),
+    // Digits and the letters of other alphabets may stand for the ones that they look like.
+    whole.replace(/[^\p{L}\p{N}]/gu, '').replace(/[^a-z]/gu, '?'),
+  ]);
+  const isCloseTo = (wanted: string, reading: string): boolean =>
+    reading.replaceAll('?', '').length * 2 > wanted.length && withinOneTypo(reading, wanted);
+  return names.find(
+    (name) =>
+      readings.some((reading) => isCloseTo(`use${name}`, reading)) ||
+      // As in "use server actions" and "use server-only".
+      new RegExp(`^\\W*use[\\W_]+${name}[\\W_]+[a-z]+\\W*$`).test(visible),
+  );
 }
+
+/** The value of a string literal's contents. Only escapes that can spell a directive matter. */
+export const unescapeString = (raw: string): string =>
+  raw.replace(
+    /\\(?:x([\da-f]{2})|u([\da-f]{4})|u\{([\da-f]{1,5})\}|[nrt]|\r?\n)/gi,
+    (escape, ...digits: (string | undefined)[]) => {
+      const hex = digits[0] ?? digits[1] ?? digits[2];
+      return hex ? String.fromCodePoint(parseInt(hex, 16)) : escape.endsWith('\n') ? '' : ' ';
+    },
+  );

@@ -1,7 +1,8 @@
 import type { AnyNode, ExpressionStatement } from 'acorn';
 import { simple } from 'acorn-walk';
 import { isFunction, quote, type FunctionNode } from './ast.js';
-import { intendedBoundary, parseDirective, type Directive } from './directive-syntax.js';
+import { intendedDirective, parseDirective, type Directive } from './directive-syntax.js';
+import { SERVER_DIRECTIVES } from './prefilter.js';
 import type { SourceModule } from './source-module.js';
 
 export interface FoundDirective extends Directive {
@@ -12,6 +13,9 @@ export interface FoundDirective extends Directive {
 
 export const isDirective = (node: AnyNode): boolean =>
   node.type === 'ExpressionStatement' && node.directive !== undefined;
+
+const INVISIBLE = /[^ -~]/gu;
+const showCodePoint = (character: string): string => `\\u{${character.codePointAt(0)!.toString(16)}}`;
 
 function textOf({ expression }: ExpressionStatement): string | undefined {
   if (expression.type === 'Literal' && typeof expression.value === 'string') return expression.value;
@@ -27,7 +31,7 @@ export function findDirectives(module: SourceModule, names: string[]): FoundDire
     const text = textOf(statement);
     if (text === undefined) return;
     const directive = parseDirective(text);
-    const intended = intendedBoundary(text);
+    const intended = intendedDirective(text, [...SERVER_DIRECTIVES, 'client']);
     const known = directive && names.includes(directive.name) ? directive : undefined;
     const name = known?.name ?? intended;
     if (!name) return;
@@ -38,7 +42,10 @@ export function findDirectives(module: SourceModule, names: string[]): FoundDire
     };
     const wanted = quote(`use ${name}`);
     if (!known || (/^(client|server)$/.test(name) && text !== `use ${name}`)) {
-      return reject(`${quote(text)} is not a directive.`, `Write exactly ${wanted}.`);
+      return reject(
+        `${quote(text).replace(INVISIBLE, showCodePoint)} is not a directive.`,
+        `Write exactly ${wanted}.`,
+      );
     }
     if (statement.expression.type === 'TemplateLiteral') {
       return reject(`${wanted} in backticks is not a directive.`, 'Use single or double quotes.');

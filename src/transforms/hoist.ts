@@ -1,5 +1,13 @@
-import type { AnyNode, ClassBody } from 'acorn';
-import { isFunction, isMethod, quote, type FunctionNode, type Variable } from './ast.js';
+import type { AnyNode, ClassBody, SwitchStatement } from 'acorn';
+import {
+  isFunction,
+  isMethod,
+  quote,
+  staticKey,
+  type FunctionNode,
+  type Scope,
+  type Variable,
+} from './ast.js';
 import { capturePaths, capturesExpression, classAliases, findCaptures, type Captures } from './captures.js';
 import type { Wrapper } from './define-directive.js';
 import { isDirective } from './find-directives.js';
@@ -13,6 +21,8 @@ export interface HoistRequest {
   /** As it is written, for error messages. */
   directive: string;
   wrapper: Wrapper;
+  /** Flight can send it by its id, so another function can capture it like any value. */
+  isServerFunction: boolean;
 }
 
 interface Hoisted extends HoistRequest {
@@ -20,6 +30,11 @@ interface Hoisted extends HoistRequest {
   /** The variables that hold this function and nothing else. */
   bindings: Variable[];
   captures: Captures;
+}
+
+interface Plan {
+  captures: Captures;
+  remade: Map<string, Hoisted>;
 }
 
 function bindingsOf(module: SourceModule, fn: FunctionNode): Variable[] {
@@ -56,6 +71,47 @@ function cycleOf(start: Hoisted, all: Hoisted[]): Hoisted[] {
   return [...reach(start)].filter((other) => reach(other).has(start));
 }
 
+/** What has to be made again where `start` runs: the functions that it leads to and that cannot be sent as values. */
+function companionsOf(start: Hoisted, all: Hoisted[]): Hoisted[] {
+  const found = new Set(cycleOf(start, all));
+  for (const { captures } of found) {
+    for (const other of all) {
+      if (!other.isServerFunction && other.bindings.some((variable) => captures.has(variable)))
+        for (const member of cycleOf(other, all)) found.add(member);
+    }
+  }
+  return [...found];
+}
+
+/** The captures of a function with those of its companions, and the companions by the names that they go by. */
+function planCaptures(module: SourceModule, hoisted: Hoisted, all: Hoisted[]): Plan {
+  const companions = companionsOf(hoisted, all);
+  const captures: Captures = new Map();
+  const remade = new Map<string, Hoisted>();
+  const byName = new Map<string, Variable>();
+  for (const [variable, paths] of companions.flatMap((member) => [...member.captures])) {
+    const member = companions.find(({ bindings }) => bindings.includes(variable));
+    const isHidden =
+      !member && lookUp(module.scopes.acquire(hoisted.fn, false).upper, variable.name) !== variable;
+    if (isHidden || (byName.get(variable.name) ?? variable) !== variable) {
+      module.fail(
+        hoisted.fn,
+        `This ${hoisted.directive} function calls one that reads \`${variable.name}\`, and here that name means another variable.`,
+        'Rename one of the two variables.',
+      );
+    }
+    byName.set(variable.name, variable);
+    if (member) remade.set(variable.name, member);
+    else captures.set(variable, [...(captures.get(variable) ?? []), ...paths]);
+  }
+  return { captures, remade };
+}
+
+const lookUp = (scope: Scope | null, name: string): Variable | undefined =>
+  scope
+    ? (scope.variables.find((variable) => variable.name === name) ?? lookUp(scope.upper, name))
+    : undefined;
+
 /** Puts `value` where the function was, in a form that is valid there. */
 function replaceFunction(module: SourceModule, { fn, directive }: Hoisted, value: string): void {
   const { editor, code } = module;
@@ -70,7 +126,9 @@ function replaceFunction(module: SourceModule, { fn, directive }: Hoisted, value
       );
     }
     const keyText = code.slice(parent.key.start, parent.key.end);
-    const key = parent.computed ? `[(${keyText})]` : keyText;
+    // As a plain key, the first would set the object's prototype and the second is no valid name for a field.
+    const isSpecial = /^(__proto__|constructor)$/.test(staticKey(parent) ?? '');
+    const key = parent.computed ? `[(${keyText})]` : isSpecial ? `[${quote(staticKey(parent))}]` : keyText;
     if (!inClass) return editor.replace(parent, `${key}: ${value}`);
     // A method is there for the fields above it too.
     const { body } = module.parents.get(parent) as ClassBody;
@@ -82,6 +140,13 @@ function replaceFunction(module: SourceModule, { fn, directive }: Hoisted, value
 
   // A declaration can be used above its line, so its replacement goes to the top of the block.
   const { name } = fn.id;
+  if (parent.type === 'SwitchCase') {
+    // A switch has no top that always runs, but the test of its first case does. This one never matches.
+    const statement = module.parents.get(parent) as SwitchStatement;
+    editor.replace(fn, ';');
+    editor.wrap(statement, `{ let ${name}; `, '}');
+    return editor.wrap(statement.cases[0]!, `case (${name} = ${value}, {}): `);
+  }
   const exported = parent.type.startsWith('Export');
   editor.replace(
     exported ? parent : fn,
@@ -89,11 +154,7 @@ function replaceFunction(module: SourceModule, { fn, directive }: Hoisted, value
   );
   if (exported || parent.type === 'Program') return void editor.header.push(`var ${name} = ${value};`);
   const siblings: AnyNode[] =
-    parent.type === 'SwitchCase'
-      ? parent.consequent
-      : parent.type === 'BlockStatement' || parent.type === 'StaticBlock'
-        ? parent.body
-        : [fn];
+    parent.type === 'BlockStatement' || parent.type === 'StaticBlock' ? parent.body : [fn];
   editor.wrap(
     siblings.find((node) => !isDirective(node))!,
     `;${isFunction(module.parents.get(parent)) ? 'var' : 'let'} ${name} = ${value};`,
@@ -132,26 +193,17 @@ export function hoistFunctions(module: SourceModule, requests: HoistRequest[]): 
     bindings: bindingsOf(module, request.fn),
     captures: findCaptures(module, request.fn, request.directive),
   }));
-  const plans = all.map((hoisted) => {
-    // Functions that call each other, or one that calls itself, share their captures and are made again from them.
-    const cycle = cycleOf(hoisted, all);
-    const captures: Captures = new Map();
-    const remade = new Map<string, Hoisted>();
-    for (const [variable, paths] of cycle.flatMap((member) => [...member.captures])) {
-      const member = cycle.find(({ bindings }) => bindings.includes(variable));
-      if (member) remade.set(variable.name, member);
-      else captures.set(variable, [...(captures.get(variable) ?? []), ...paths]);
-    }
-    return { hoisted, captures, remade };
-  });
+  const plans = new Map(all.map((hoisted) => [hoisted, planCaptures(module, hoisted, all)]));
 
   const describe = ({ id, fn, wrapper }: Hoisted): string =>
     `id: ${quote(id)}, name: ${quote(ownName(module, fn) ?? 'anonymous')}, data: ${quote(wrapper.data)}`;
-  const wrapped = (hoisted: Hoisted, captures: string | undefined): string => {
+  const wrapped = (hoisted: Hoisted): string => {
     const { from, name } = hoisted.wrapper;
-    return `${module.import(name, from)}(${hoisted.local}, { ${describe(hoisted)}${captures ? `, captures: () => (${captures})` : ''} })`;
+    const { captures } = plans.get(hoisted)!;
+    const read = captures.size > 0 ? `, captures: () => (${capturesExpression(captures)})` : '';
+    return `${module.import(name, from)}(${hoisted.local}, { ${describe(hoisted)}${read} })`;
   };
-  return plans.map(({ hoisted, captures, remade }) => {
+  return Array.from(plans, ([hoisted, { captures, remade }]) => {
     const { fn, local, wrapper } = hoisted;
     const names = [...captures.keys()].map(({ name }) => name);
     const key = quote(ownName(module, fn) ?? 'anonymous');
@@ -161,20 +213,13 @@ export function hoistFunctions(module: SourceModule, requests: HoistRequest[]): 
         `${register}(${local}, { ${describe(hoisted)}, capturePaths: ${quote(capturePaths(captures))} });`,
       );
     }
-    replaceFunction(
-      module,
-      hoisted,
-      wrapped(hoisted, names.length > 0 ? capturesExpression(captures) : undefined),
-    );
+    replaceFunction(module, hoisted, wrapped(hoisted));
     module.editor.footer.push(
       `function ${local}($$captures, ...$$args) {\n`,
       // Outside the block, where no capture can hide the class.
       ...classAliases(module, fn),
       `{\nconst { ${names.join(', ')} } = $$captures;\n`,
-      ...[...remade].map(
-        ([name, member]) =>
-          `const ${name} = ${wrapped(member, names.length > 0 ? '$$captures' : undefined)};\n`,
-      ),
+      ...Array.from(remade, ([name, member]) => `const ${name} = ${wrapped(member)};\n`),
       // The object only gives the function its name for stack traces.
       `return (0, { [${key}]: `,
       ...asExpression(fn),

@@ -3,7 +3,7 @@ import { contains, isFunction, quote, type FunctionNode } from './ast.js';
 import type { ModuleExports } from './exports.js';
 import { isDirective } from './find-directives.js';
 import { ownName } from './function-names.js';
-import { STYLESHEET } from './prefilter.js';
+import { STYLESHEET_REQUEST } from './prefilter.js';
 import type { SourceModule } from './source-module.js';
 
 /** Export names that can be a component's: not `metadata`, and not `MAX_AGE`. */
@@ -46,9 +46,15 @@ function leadsTo(module: SourceModule, value: AnyNode, functions: FunctionNode[]
  *     export const Page = () => <main />  →  export const Page = () => (linkStyles('<id>'), <main />)
  */
 export function linkStyles(module: SourceModule, exports: ModuleExports): void {
-  const imports = module.program.body.filter(
-    (node) => node.type === 'ImportDeclaration' && STYLESHEET.test(String(node.source.value)),
-  );
+  const imports = module.program.body.flatMap((node) => {
+    if (node.type !== 'ImportDeclaration') return [];
+    const request = String(node.source.value);
+    if (STYLESHEET_REQUEST.test(request)) return node;
+    if (node.specifiers.length > 0 || request === 'server-only') return [];
+    // An import with no names may be there for the CSS that it leads to.
+    (module.facts.bareImports ??= []).push(request);
+    return node;
+  });
   if (imports.length === 0) return;
   const functionsAround = (node: AnyNode): FunctionNode[] => module.ancestors(node).filter(isFunction);
   const uses = classNameUses(module, imports);

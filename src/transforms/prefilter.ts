@@ -1,9 +1,14 @@
-import { intendedBoundary } from './directive-syntax.js';
+import { intendedDirective, unescapeString } from './directive-syntax.js';
 import type { Environment } from './types.js';
 
 const STYLESHEET_EXTENSION = String.raw`\.(?:p?css|s[ac]ss|less|styl)`;
 export const STYLESHEET = new RegExp(`${STYLESHEET_EXTENSION}(\\?|$)`);
 export const CSS_MODULE = new RegExp(`\\.modules?${STYLESHEET.source}`);
+/** A request for a stylesheet, also through a match resource or as vanilla-extract's `x.css.ts`. */
+export const STYLESHEET_REQUEST = new RegExp(`${STYLESHEET_EXTENSION}(\\.[jt]s)?(\\?|!=!|$)`);
+
+/** The directives whose code has to stay on the server. */
+export const SERVER_DIRECTIVES = ['server', 'cache'];
 
 /** What React leaves out under the `react-server` condition. */
 export const CLIENT_ONLY_APIS = [
@@ -27,17 +32,18 @@ export const CLIENT_ONLY_APIS = [
 ];
 
 const QUOTE = '["\'`]';
-const anyCase = (word: string): string =>
-  word.replace(/[a-z]/g, (letter) => `[${letter}${letter.toUpperCase()}]`);
 const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 
-/** A single typo leaves one of the two words whole, and of the second always one of the `pieces`. */
-function resembling(words: string[], pieces: string[]): string {
-  const oneOf = (choices: string[]): string => `(?:${choices.map(anyCase).join('|')})`;
-  const firstWhole = `${anyCase('use')}[\\s_-]{0,3}[A-Za-z]{0,5}${oneOf(pieces)}[A-Za-z]{0,5}`;
-  const secondWhole = `[A-Za-z]{2,4}[\\s_-]{0,3}${oneOf(words)}`;
-  return `${QUOTE} ?(?:${firstWhole}|${secondWhole})[\\s;]?${QUOTE}`;
-}
+/** A short string that is a statement by itself, whatever it says. Its text is the second group. */
+const STRING_STATEMENT = [
+  String.raw`(${QUOTE})(?<=(?:^|[\n\r\u2028\u2029;{}/\uFEFF])[^\S\n]*${QUOTE})`,
+  String.raw`(?!use (?:strict|client)\1)((?:[^"'\x60\n\\]|\\[^]){6,200})\1`,
+  String.raw`(?=[ \t]*(?:[;}]|/[/*])|\s*$|[ \t]*[\r\n]\s*[^\s\])},+?:|&.])`,
+].join('');
+
+/** With no byte order mark it passes for UTF-8, and the patterns would miss its words. */
+// oxlint-disable-next-line no-control-regex
+const UTF_16 = /^[^]?\x00/;
 
 /** False for words inside a sentence or a list, as in React's own error messages. */
 function mayStartStatement(code: string, at: number): boolean {
@@ -58,23 +64,24 @@ export function createPrefilter(environment: Environment, directiveNames: string
   const rsc = environment === 'rsc';
   const names = [...directiveNames, ...(rsc ? ['client-entry', 'client'] : [])];
   const named = new RegExp(`${QUOTE}use (?:${names.map(escapeRegExp).join('|')})\\s*(?:[:;]|${QUOTE})`, 'g');
+  const statement = new RegExp(STRING_STATEMENT, 'g');
   // Outside the RSC layer a "use client" changes nothing, however it is spelled.
-  const similar = new RegExp(
-    rsc ? resembling(['server', 'client'], ['se', 'er', 'cl', 'nt']) : resembling(['server'], ['se', 'er']),
-    'g',
-  );
-  const stylesheet = new RegExp(`${STYLESHEET_EXTENSION}(?:\\?[^"'\\n]*)?["']`);
+  const guarded = [...SERVER_DIRECTIVES, ...(rsc ? ['client'] : [])];
+  const stylesheet = new RegExp(`${STYLESHEET_EXTENSION}(?:\\.[jt]s)?(?:[?!][^"'\\n]*)?["']`);
+  const bareImport = /\bimport\s*["'](?!server-only)/;
   const hookImport = new RegExp(
     `\\b(?:${CLIENT_ONLY_APIS.join('|')})\\b[\\w$\\s,]*\\}\\s*from\\s*["']react(?:-dom)?["']`,
   );
-  const others = rsc ? [stylesheet, hookImport] : [];
+  const others = rsc ? [stylesheet, bareImport, hookImport] : [];
   const hasDirective = (code: string): boolean =>
     [...code.matchAll(named)].some(({ index }) => mayStartStatement(code, index)) ||
-    [...code.matchAll(similar)].some(
-      ({ 0: text, index }) => mayStartStatement(code, index) && intendedBoundary(text.slice(1, -1)),
-    );
+    [...code.matchAll(statement)].some(({ 2: text }) => {
+      const value = unescapeString(text!);
+      return intendedDirective(value, guarded) ?? names.includes(value.slice('use '.length));
+    });
   return {
-    coarse: new RegExp([named, similar, ...others].map(({ source }) => source).join('|')),
+    // The statement comes first, since it refers to its own groups by number.
+    coarse: new RegExp([statement, named, UTF_16, ...others].map(({ source }) => source).join('|')),
     hasDirective,
     matches: (code) => hasDirective(code) || others.some((pattern) => pattern.test(code)),
   };

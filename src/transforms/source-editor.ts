@@ -7,6 +7,11 @@ import type { SourceMap } from './types.js';
 /** New text, or a range of the input, which keeps its mapping and the edits inside it. */
 export type Piece = string | Range;
 
+export interface Annotation extends Range {
+  /** Where the code that it applies to starts, inside any parentheses. */
+  target: number;
+}
+
 interface Edit extends Range {
   before: string;
   after: string;
@@ -19,7 +24,11 @@ export class SourceEditor {
   readonly footer: Piece[] = [];
   readonly #edits: Edit[] = [];
 
-  constructor(private readonly code: string) {}
+  /** `annotations` are comments such as `#__PURE__`, which apply to whatever code follows them. */
+  constructor(
+    private readonly code: string,
+    private readonly annotations: Annotation[],
+  ) {}
 
   get changed(): boolean {
     return this.header.length + this.footer.length + this.#edits.length > 0;
@@ -35,7 +44,13 @@ export class SourceEditor {
 
   /** `headerAt` is the end of the directive prologue, which has to stay first. */
   pieces(headerAt: number): Piece[] {
-    const edits = this.#edits.toSorted(
+    // An annotation in front of new code would mark that code, and a minifier would then drop our call.
+    const displaced = this.annotations
+      .filter(({ end, target }) =>
+        this.#edits.some((edit) => edit.before && end <= edit.start && edit.start <= target),
+      )
+      .map(({ start, end }): Edit => ({ start, end, before: ' ', after: '', keepsText: false }));
+    const edits = [...this.#edits, ...displaced].sort(
       (a, b) => a.start - b.start || b.end - a.end || Number(b.keepsText) - Number(a.keepsText),
     );
     const expand = (piece: Piece, from: number): Piece[] => {

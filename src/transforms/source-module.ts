@@ -7,7 +7,7 @@ import {
 import { parse, type AnyNode, type Program } from 'acorn';
 import { idsOf, type Ids } from '../manifests/ids.js';
 import { analyzeScopes, exportSpelling, indexParents, quote, type Scopes, type Variable } from './ast.js';
-import { SourceEditor } from './source-editor.js';
+import { SourceEditor, type Annotation } from './source-editor.js';
 import { LINE_BREAK, positionAt, SourceError, type Position } from './source-error.js';
 import type { Environment, Facts, SourceMap } from './types.js';
 
@@ -23,6 +23,9 @@ export interface ModuleOptions {
   /** The text as the user wrote it. Asked for only to report an error when there is no source map. */
   readOriginal?: () => string | undefined;
 }
+
+const ANNOTATION = /[#@]__[A-Z_]+__/;
+const BEFORE_TARGET = /(?:[\s(]|\/\/.*|\/\*[^]*?\*\/)*/y;
 
 /** One parsed module, with the edits and facts that the transforms gather for it. */
 export class SourceModule {
@@ -41,9 +44,10 @@ export class SourceModule {
     readonly code: string,
     readonly options: ModuleOptions,
   ) {
-    this.editor = new SourceEditor(code);
     this.ids = idsOf(options.path, options.development);
-    this.program = this.#parse();
+    const annotations: Annotation[] = [];
+    this.program = this.#parse(annotations);
+    this.editor = new SourceEditor(code, annotations);
   }
 
   get isDependency(): boolean {
@@ -132,8 +136,18 @@ export class SourceModule {
     return [original, positionAt(original, quoted ? offset - 1 : offset)];
   }
 
-  #parse(): Program {
-    const options = { ecmaVersion: 'latest', ranges: true, allowReturnOutsideFunction: true } as const;
+  #parse(annotations: Annotation[]): Program {
+    const onComment = (_isBlock: boolean, text: string, start: number, end: number): void => {
+      if (!ANNOTATION.test(text)) return;
+      BEFORE_TARGET.lastIndex = end;
+      annotations.push({ start, end, target: end + BEFORE_TARGET.exec(this.code)![0].length });
+    };
+    const options = {
+      ecmaVersion: 'latest',
+      ranges: true,
+      allowReturnOutsideFunction: true,
+      onComment,
+    } as const;
     try {
       return parse(this.code, { ...options, sourceType: 'module' });
     } catch (error) {

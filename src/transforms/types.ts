@@ -39,4 +39,6 @@ export interface Facts {
   hasCaptures?: true;
   /** Its components link the stylesheets listed under this id when they render. */
   styleOwner?: string;
+  /** The requests of its imports that take no names, stylesheets aside. */
+  bareImports?: string[];
 }

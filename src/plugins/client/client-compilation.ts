@@ -7,17 +7,18 @@ import {
   buildModuleMap,
   mergeServerManifests,
 } from '../../manifests/build-manifests.js';
+import { UNLOADED_CHUNKS } from '../../manifests/client-chunks.js';
 import { digest, rootRelative } from '../../manifests/ids.js';
 import type { ServerBuild } from '../../manifests/server-build.js';
 import type { RuntimeManifests } from '../../manifests/types.js';
 import { CSS_MODULE } from '../../transforms/prefilter.js';
-import { outputHash } from '../assets.js';
+import { isScript, outputHash } from '../assets.js';
 import { publicPathOf } from '../configure.js';
 import { Graph } from '../graph.js';
 import { checkImports } from '../import-guards.js';
 import { ClientStyles } from './client-styles.js';
-import { buildLists, isList, listedModules, UNLOADED_CHUNKS, type Lists } from './lists.js';
-import { pruneRuntime } from './prune-runtime.js';
+import { buildLists, isList, listedModules, type Lists } from './lists.js';
+import { integrityOf } from './integrity.js';
 import { defaultEntry, entryAssets, locateParts } from './read-client-graph.js';
 import { checkServerModules } from './wiring.js';
 
@@ -35,12 +36,7 @@ export class ClientCompilation {
     private readonly link: Link,
     readonly build: ServerBuild,
   ) {
-    this.#lists = buildLists(
-      build,
-      compilation.compiler.context,
-      link.server.context,
-      compilation.compiler.options.mode === 'development',
-    );
+    this.#lists = buildLists(build, compilation.compiler);
     link.lists = this.#lists.sources;
   }
 
@@ -92,18 +88,22 @@ export class ClientCompilation {
   /** Before assets are minified. */
   trimOutput(): void {
     const { compilation } = this;
-    const { options, webpack } = compilation.compiler;
+    const { webpack } = compilation.compiler;
     for (const [name, bytes] of this.build.publicAssets) {
       if (!compilation.getAsset(name))
-        compilation.emitAsset(name, new webpack.sources.RawSource(Buffer.from(bytes)));
+        compilation.emitAsset(name, new webpack.sources.RawSource(Buffer.from(bytes)), { minimized: true });
     }
-    if (options.mode === 'development') return;
-    pruneRuntime(compilation);
-    for (const name of UNLOADED_CHUNKS) {
-      const chunk = compilation.namedChunks.get(name);
-      if (chunk && [...chunk.groupsIterable].length === 1)
-        for (const file of chunk.files) if (!file.includes('.css')) compilation.deleteAsset(file);
-    }
+    // Emptied to spare the minifier, and not yet deleted, since other plugins expect each chunk to have its file.
+    for (const file of this.#unloadedScripts())
+      compilation.updateAsset(file, new webpack.sources.RawSource(''));
+  }
+
+  #unloadedScripts(): string[] {
+    const { namedChunks, compiler } = this.compilation;
+    if (compiler.options.mode === 'development') return [];
+    return UNLOADED_CHUNKS.flatMap((name) => namedChunks.get(name) ?? [])
+      .filter((chunk) => [...chunk.groupsIterable].length === 1)
+      .flatMap((chunk) => [...chunk.files].filter(isScript));
   }
 
   /** Once file names are final. */
@@ -113,6 +113,7 @@ export class ClientCompilation {
     const publicPath = compilation.getPath(publicPathOf(compilation.compiler) ?? output.publicPath!, {
       hash: compilation.hash!,
     });
+    for (const file of this.#unloadedScripts()) compilation.deleteAsset(file);
     const urlOf = (file: string): string => publicPath + file;
     const crossOrigin = output.crossOriginLoading || undefined;
     // Concatenation puts new modules in the place of those that the lists imported.
@@ -131,6 +132,7 @@ export class ClientCompilation {
       defaultEntry: defaultEntry(compilation, this.#listModules),
       publicPath,
       crossOrigin,
+      integrity: integrityOf(compilation, urlOf),
       styles: this.styles?.byOwner(urlOf) ?? {},
       secrets: build.hasCaptures ? this.link.secrets : [],
     };

@@ -1,7 +1,7 @@
 import type { Chunk, Module } from 'webpack';
 import { chunksOf, outgoingInOrder } from '../../bundler/compat.js';
-import { CHUNK_PREFIX } from '../../manifests/client-chunks.js';
-import { digest, rootRelative } from '../../manifests/ids.js';
+import { chunkNameFor } from '../../manifests/client-chunks.js';
+import { rootRelative } from '../../manifests/ids.js';
 import type { ServerBuild } from '../../manifests/server-build.js';
 import { mergeOrders, splitIntoFiles } from '../../manifests/style-order.js';
 import type { Stylesheet } from '../../manifests/types.js';
@@ -71,7 +71,7 @@ export class ClientStyles {
         ? this.#order.map((sheet) => [sheet])
         : splitIntoFiles(this.#order, this.#byOwner);
     for (const file of files) {
-      const name = `${CHUNK_PREFIX}css-${digest(rootRelative(context, file[0]!.nameForCondition() ?? ''), 10)}`;
+      const name = chunkNameFor(rootRelative(context, file[0]!.nameForCondition() ?? ''), 'css-');
       for (const sheet of file) this.#chunkNames.set(sheet, name);
     }
   }

@@ -1,7 +1,7 @@
 import type { Compiler, Module } from 'webpack';
 import { loadersOf, type Link } from '../../bundler/link.js';
 import { runtimeAlias, runtimeFile } from '../../bundler/paths.js';
-import { CHUNK_PREFIX } from '../../manifests/client-chunks.js';
+import { SCRIPT_CHUNK } from '../../manifests/client-chunks.js';
 import { appending, configureCompiler, publicPathOf } from '../configure.js';
 import { listRequest } from './lists.js';
 
@@ -18,7 +18,6 @@ export function configureClient(
   const { output, module, optimization, mode } = compiler.options;
   if (output.publicPath !== 'auto') output.publicPath = publicPathOf(compiler) ?? output.publicPath!;
   configureCompiler(compiler, {
-    root: (link?.server ?? compiler).context,
     aliases: {
       [runtimeAlias('client')]: runtimeFile('generated/client'),
       [runtimeAlias('style-chunks')]: runtimeFile('generated/style-chunks'),
@@ -37,7 +36,7 @@ export function configureClient(
   const sharesScripts = mode !== 'development' && optimization.splitChunks !== false;
   const scripts = {
     type: /^(javascript|json)/,
-    chunks: new RegExp(`^${CHUNK_PREFIX}`),
+    chunks: SCRIPT_CHUNK,
     minChunks: 2,
     minSize: 0,
     maxAsyncRequests: MAX_REQUESTS,

@@ -1,16 +1,14 @@
-import { isAbsolute } from 'node:path';
-import type { Compilation, Module } from 'webpack';
+import type { Compilation, Compiler, Module } from 'webpack';
 import { requestOf } from '../../bundler/compat.js';
 import { EAGER, lazyImport } from '../../bundler/lazy-import.js';
 import { partTwin, twinRequest } from '../../bundler/twins.js';
 import { LIST_LOADER, loaderFile, relativeRequest, runtimeAlias } from '../../bundler/paths.js';
-import { CHUNK_PREFIX } from '../../manifests/client-chunks.js';
+import { chunkNameFor, UNLOADED_CHUNKS } from '../../manifests/client-chunks.js';
 import { digest } from '../../manifests/ids.js';
 import type { ClientPart, ServerBuild } from '../../manifests/server-build.js';
 import { quote } from '../../transforms/ast.js';
 
-/** Neither is ever loaded. The first keeps the list of imports out of the entry. */
-export const UNLOADED_CHUNKS = [`${CHUNK_PREFIX}list`, `${CHUNK_PREFIX}styles`] as const;
+const FEDERATION = /Federation|Share.*Plugin|ContainerReference/;
 
 type ListName = 'root' | 'lazy' | 'parts' | 'styles' | 'entry';
 
@@ -29,15 +27,22 @@ export interface Lists {
 }
 
 /** Never-called imports of everything that the server can send to the browser. */
-export function buildLists(build: ServerBuild, context: string, root: string, development: boolean): Lists {
+export function buildLists(build: ServerBuild, compiler: Compiler): Lists {
+  const { context, options } = compiler;
+  const development = options.mode === 'development';
   const requests = new Map<string, string>();
+  // Module Federation loads a shared library with the chunk that needs it, so such code cannot be in the entry.
+  const federates = options.plugins.some((plugin) => FEDERATION.test(plugin?.constructor.name ?? ''));
+  const placed = build.parts.map((part) =>
+    federates ? Object.assign(part, { chunkName: part.chunkName ?? chunkNameFor('entry') }) : part,
+  );
   const importPart = ({ key, resource, via, references, partial, chunkName }: ClientPart): string => {
     const exported = references.map(({ exportName }) => exportName);
     const names = exported.includes('*') ? undefined : exported;
 
     const request =
       partial || via
-        ? twinRequest(partTwin(root, { resource, via }, names))
+        ? twinRequest(partTwin(compiler, { resource, via }, names))
         : relativeRequest(context, resource);
     requests.set(key, request);
     const place = chunkName ? `webpackChunkName: ${quote(chunkName)}, webpackMode: "lazy"` : EAGER;
@@ -48,9 +53,7 @@ export function buildLists(build: ServerBuild, context: string, root: string, de
     );
   };
   const importSheet = (sheet: string, index: number): string => {
-    const request = sheet.replace(/[^!]+/g, (piece) =>
-      isAbsolute(piece) ? relativeRequest(context, piece) : piece,
-    );
+    const request = relativeRequest(context, sheet);
     requests.set(sheet, request);
     // Exported, so that every class name counts as used.
     return `import * as sheet${index} from ${quote(request)};\nexport { sheet${index} };`;
@@ -60,7 +63,7 @@ export function buildLists(build: ServerBuild, context: string, root: string, de
   const sheets = new Set(
     build.styles.sequences.flatMap(({ items }) => items.filter((item) => owned.has(item))),
   );
-  const parts = build.parts
+  const parts = placed
     .filter(({ chunkName }) => chunkName)
     .map(importPart)
     .join('\n');
@@ -72,7 +75,7 @@ export function buildLists(build: ServerBuild, context: string, root: string, de
     root: [
       ...(development ? [`require(${quote(runtimeAlias('style-chunks'))});`] : []),
       ...jsxRuntimes.map((request) => lazyImport(request, EAGER)),
-      ...build.parts.filter(({ chunkName }) => !chunkName).map(importPart),
+      ...placed.filter(({ chunkName }) => !chunkName).map(importPart),
       lazyImport(listRequest('lazy'), `webpackChunkName: ${quote(UNLOADED_CHUNKS[0])}`),
     ].join('\n'),
     // The versions stand here, where no tab has loaded them, so that a new one is no hot update.

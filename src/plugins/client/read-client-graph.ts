@@ -12,16 +12,16 @@ export function locateParts(
   parts: ClientPart[],
   moduleOf: (key: string) => Module | undefined,
 ): Map<ClientPart, BrowserLocation> {
-  const scriptOf = memoize((chunk: Chunk): ModuleId[] =>
-    [...chunk.files]
-      .filter(isScript)
-      .slice(0, 1)
-      .flatMap((file) => [chunk.id!, file]),
-  );
-  const chunksNamed = memoize(
-    (name: string | undefined): ModuleId[] =>
-      (name && compilation.namedChunkGroups.get(name)?.chunks.flatMap(scriptOf)) || [],
-  );
+  const filesOf = memoize((chunk: Chunk): string[] => [...chunk.files]);
+  const chunksNamed = memoize((name: string | undefined): ModuleId[] => {
+    const chunks = (name && compilation.namedChunkGroups.get(name)?.chunks) || [];
+    const anyScript = chunks.flatMap(filesOf).find(isScript);
+    return chunks.flatMap((chunk) => {
+      // Loading a chunk with no file fetches Module Federation's shared libraries. React wants a file name for each.
+      const file = filesOf(chunk).length > 0 ? filesOf(chunk).find(isScript) : anyScript;
+      return file ? [chunk.id!, file] : [];
+    });
+  });
   const locations = new Map<ClientPart, BrowserLocation>();
   for (const part of parts) {
     const module = moduleOf(part.key);

@@ -7,6 +7,7 @@ import { rootRelative } from '../../manifests/ids.js';
 import type { ServerBuild } from '../../manifests/server-build.js';
 import type { Graph } from '../graph.js';
 import { mention } from '../import-guards.js';
+import { checkPublicModule } from './server-code-guard.js';
 
 /** Mistakes in how the two configs fit together. */
 export function checkClientWiring(compiler: Compiler, link: Link | undefined): string[] {
@@ -46,6 +47,9 @@ export function checkServerModules(graph: Graph, build: ServerBuild, root: strin
   const leaked = graph
     .find((resource) => build.serverModules.has(resource))
     .filter((module) => !graph.facts.has(module));
+  const others = [...graph.resources].flatMap(([module, resource]) =>
+    resource && !leaked.includes(module) ? (checkPublicModule(graph, module, root) ?? []) : [],
+  );
   const unknown = [...graph.facts].filter(([module, { serverFunctions }]) =>
     serverFunctions?.some(
       ({ id, name }) => !known.has(id) && graph.isEmitted(module) && graph.usedExports(module)(name),
@@ -54,6 +58,7 @@ export function checkServerModules(graph: Graph, build: ServerBuild, root: strin
   const place = (resource: string, cause: string): string =>
     mention(root, splitQuery(resource)[0], 'use server', cause);
   return [
+    ...others,
     ...leaked.map(
       (module) =>
         `${place(graph.resources.get(module)!, 'This server code would be sent to the browser.')}\n\nMake the rule with createWebpackRscClientLoader() match this file.`,

@@ -5,7 +5,7 @@ import type { Compiler, RuleSetRule } from 'webpack';
 import { mapEntries, RSC_CONDITIONS, RSC_LAYER, SSR_LAYER } from '../../bundler/layers.js';
 import { loadersOf, type Link } from '../../bundler/link.js';
 import { KEEP_APART, TWIN_TYPES } from '../../bundler/twins.js';
-import { RUNTIME_DIR, runtimeAlias, runtimeFile } from '../../bundler/paths.js';
+import { loaderFile, RUNTIME_DIR, runtimeAlias, runtimeFile } from '../../bundler/paths.js';
 import { STYLESHEET } from '../../transforms/prefilter.js';
 import {
   appending,
@@ -46,6 +46,13 @@ function streamingRenderer(compiler: Compiler, flavour: string): string {
   return file && existsSync(file) && !isAliased ? file : `react-dom/server.${flavour}`;
 }
 
+/** These go by the file's name alone, so that a copy under an alias or in another folder is patched too. */
+const patchingReact = (side: string): RuleSetRule => ({
+  test: new RegExp(`react-server-dom-webpack-${side}\\.(node|edge)\\.(production|development)\\.js$`),
+  enforce: 'pre',
+  use: [{ loader: loaderFile('react-patch'), ident: `flightpack-react-${side}`, options: { side } }],
+});
+
 export function configureServer(
   { server: compiler, serverReferencesMap, ssr }: Link,
   encryptionModule: string | undefined,
@@ -64,10 +71,10 @@ export function configureServer(
   if (movesFiles) options.module.rules = withCommonIdents(options.module.rules);
 
   configureCompiler(compiler, {
-    root: compiler.context,
     aliases: {
       [runtimeAlias('rsc')]: runtimeFile('generated/rsc'),
       [runtimeAlias('ssr')]: runtimeFile('generated/ssr'),
+      [runtimeAlias('render-context')]: runtimeFile('generated/render-context'),
       [runtimeAlias('cache')]: runtimeFile('cache/cached'),
       'flightpack/browser': runtimeFile('browser/on-server'),
     },
@@ -100,6 +107,7 @@ export function configureServer(
     // These files only re-export, so it does not matter that they keep their importer's conditions.
     { include: ['node', 'edge', 'server', 'cache'].map(runtimeFile), layer: RSC_LAYER },
     { include: [runtimeFile('ssr'), join(RUNTIME_DIR, 'ssr')], layer: SSR_LAYER },
+    ...['server', 'client'].map(patchingReact),
     { mimetype: TWIN_TYPES.ssr, layer: SSR_LAYER },
     { mimetype: TWIN_TYPES.rsc, layer: RSC_LAYER },
     // Thousands of modules import these. Trying to concatenate them into each costs time and memory by the square.

@@ -1,8 +1,9 @@
-import type { Compilation } from 'webpack';
+import type { Compilation, Module } from 'webpack';
 import { unescaped } from '../../bundler/compat.js';
 import type { Link } from '../../bundler/link.js';
 import { splitQuery } from '../../bundler/paths.js';
 import { rootRelative } from '../../manifests/ids.js';
+import { checkPublicModule } from '../client/server-code-guard.js';
 import { publicPathOf } from '../configure.js';
 import type { Graph } from '../graph.js';
 import { clientChainTo } from '../import-guards.js';
@@ -10,10 +11,12 @@ import { clientChainTo } from '../import-guards.js';
 const MEDIA =
   /\.(a?png|avif|bmp|gif|ico|jpe?g|jxl|svg|webp|eot|[ot]tf|woff2?|flac|m4a|mp[34]|og[gv]|wav|webm|vtt|pdf|webmanifest)(\?|$)/i;
 
+const URL_QUERY = /[?&]url(&|=|$)/;
+
 const sourceKey = (sourceFilename = ''): string =>
   splitQuery(unescaped(sourceFilename))[0].replace(/^\.\//, '').normalize();
 
-/** Images, fonts and other media that server code imports. A file that it reads through `new URL()` stays private. */
+/** What server code imports for its URL, and all assets of client code. What the server reads through `new URL()` stays private. */
 export class PublicAssets {
   #sources = new Set<string>();
 
@@ -38,18 +41,20 @@ export class PublicAssets {
 
   /** Returns errors. */
   find(graph: Graph): string[] {
-    const imported = graph
-      .find((resource) => MEDIA.test(resource))
-      .filter(
-        (module) =>
-          /^asset(\/resource)?$/.test(module.type) &&
-          graph
-            .incoming(module)
-            .some(
-              ({ kind, from }) =>
-                !from?.type.startsWith('css') && (kind !== 'url' || clientChainTo(graph, from!)),
-            ),
-      );
+    const isPublic = (module: Module): boolean =>
+      graph.incoming(module).some(({ kind, from }) => {
+        if (!from || from.type.startsWith('css')) return false;
+        const resource = graph.resources.get(module)!;
+        return (
+          (kind !== 'url' && (MEDIA.test(resource) || URL_QUERY.test(resource))) || clientChainTo(graph, from)
+        );
+      });
+    const imported = [...graph.resources.keys()].filter(
+      (module) => /^asset(\/resource)?$/.test(module.type) && isPublic(module),
+    );
+    const leaks = imported.flatMap(
+      (module) => checkPublicModule(graph, module, this.link.server.context) ?? [],
+    );
     this.#sources = new Set(
       imported.map((module) =>
         sourceKey(rootRelative(this.link.server.context, graph.resources.get(module)!)),
@@ -57,7 +62,7 @@ export class PublicAssets {
     );
     const { generator } = this.link.server.options.module;
     if (imported.length === 0 || this.#clientPath() || typeof generator.asset?.publicPath === 'string')
-      return [];
+      return leaks;
     return [
       `server code imports ${[...this.#sources][0]}, but the client's \`output.publicPath\` is not known until after the server is built. Make it a plain string, or set \`module.generator.asset.publicPath\` in the server config.`,
     ];

@@ -1,5 +1,5 @@
-import type { Module } from 'webpack';
-import { userRequestOf } from '../../bundler/compat.js';
+import type { Module, ModuleGraphConnection } from 'webpack';
+import { edgeKind, outgoingInOrder, requestOf, userRequestOf } from '../../bundler/compat.js';
 import { RSC_LAYER } from '../../bundler/layers.js';
 import { groupBy } from '../../manifests/client-chunks.js';
 import type { ServerStyles } from '../../manifests/server-build.js';
@@ -21,22 +21,80 @@ function ownersOf(graph: Graph, sheet: Module): string[] {
   return [...owners];
 }
 
+const isSheetIn = (graph: Graph, module: Module): boolean =>
+  !module.type.startsWith('asset') &&
+  (module.type.startsWith('css') || STYLESHEET.test(graph.resources.get(module) ?? ''));
+
+/** A sheet that only reaches the page because `importer` has a bare import of client code. */
+interface BorrowedSheet {
+  sheet: Module;
+  importer: Module;
+  /** The first module with a place in the import order that comes after it. */
+  before: Module;
+}
+
+/** Nothing renders a client module that is imported with no names, so its importer has to link its stylesheets. */
+function findBorrowedSheets(graph: Graph): BorrowedSheet[] {
+  const importsOf = (module: Module): ModuleGraphConnection[] =>
+    outgoingInOrder(graph.compilation, module).filter((connection) => connection.module);
+  const clientSheets = (module: Module, seen: Set<Module>): Module[] => {
+    // Beyond a stub lies server code.
+    if (seen.size === seen.add(module).size || graph.facts.get(module)?.serverModule) return [];
+    if (isSheetIn(graph, module)) return module.layer === RSC_LAYER ? [] : [module];
+    const isServerCode = module.layer === RSC_LAYER && !graph.facts.get(module)?.clientReferences;
+    const all = importsOf(module);
+    const isReExport = ({ dependency }: ModuleGraphConnection): boolean =>
+      edgeKind(dependency) === 're-export';
+    return all
+      .filter((connection) =>
+        isServerCode
+          ? isReExport(connection)
+          : module.layer === RSC_LAYER || connection.getActiveState(undefined) !== false,
+      )
+      .flatMap((connection) => clientSheets(connection.module, seen));
+  };
+  const firstEmitted = (module: Module, seen: Set<Module>): Module[] => {
+    if (seen.size === seen.add(module).size || module.layer !== RSC_LAYER) return [];
+    if (!isSheetIn(graph, module) && !graph.facts.get(module)?.clientReferences)
+      return importsOf(module).flatMap((connection) => firstEmitted(connection.module, seen));
+    return graph.isEmitted(module) ? [module] : [];
+  };
+  return [...graph.facts].flatMap(([importer, { bareImports }]) => {
+    if (!bareImports || !graph.isEmitted(importer)) return [];
+    const imports = importsOf(importer).filter(({ dependency }) => edgeKind(dependency) === 'evaluation');
+    return imports.flatMap(({ dependency, module }, index) => {
+      const sheets = bareImports.includes(requestOf(dependency) ?? '') ? clientSheets(module, new Set()) : [];
+      if (sheets.length === 0) return [];
+      const seen = new Set([importer]);
+      for (const earlier of imports.slice(0, index)) firstEmitted(earlier.module, seen);
+      const [before = importer] = imports
+        .slice(index + 1)
+        .flatMap((later) => firstEmitted(later.module, seen));
+      return sheets.map((sheet) => ({ sheet, importer, before }));
+    });
+  });
+}
+
 /** The stylesheets that server components import, and the order of all that can bring styles. */
 export function findServerStyles(graph: Graph, routes: Routes, parts: FoundPart[]): ServerStyles {
-  const isSheet = (module: Module): boolean => STYLESHEET.test(graph.resources.get(module) ?? '');
-  const sheets = graph
-    .find((resource) => STYLESHEET.test(resource))
+  const isSheet = (module: Module): boolean => isSheetIn(graph, module);
+  const borrowed = findBorrowedSheets(graph);
+  const sheets = [...graph.resources.keys()]
     .filter(
-      (module) => module.layer === RSC_LAYER && !module.type.startsWith('asset') && graph.isEmitted(module),
+      (module) =>
+        isSheet(module) &&
+        graph.resources.get(module) &&
+        module.layer === RSC_LAYER &&
+        graph.isEmitted(module),
     )
     // What a sheet imports comes along with it.
     .filter(
-      (module) =>
-        graph.isEntry(module) ||
-        graph.importers(module).some((importer) => !isSheet(importer) && !importer.type.startsWith('css')),
+      (module) => graph.isEntry(module) || graph.importers(module).some((importer) => !isSheet(importer)),
     );
 
+  // The sort below is stable, so a borrowed sheet stays in front of the module whose position it takes.
   const items = [
+    ...borrowed.map(({ sheet, before }) => ({ module: before, item: userRequestOf(sheet) })),
     ...sheets.map((module) => ({ module, item: userRequestOf(module) })),
     ...parts.flatMap(({ part, proxies }) => proxies.map((module) => ({ module, item: part.key }))),
   ];
@@ -54,8 +112,9 @@ export function findServerStyles(graph: Graph, routes: Routes, parts: FoundPart[
   }));
 
   const modulesByOwner = new Map([...graph.facts].map(([module, { styleOwner }]) => [styleOwner, module]));
-  const links = sheets.flatMap((sheet) =>
-    ownersOf(graph, sheet).map((owner) => ({ owner, request: userRequestOf(sheet) })),
+  const links = [...sheets.map((sheet) => ({ sheet, importer: sheet })), ...borrowed].flatMap(
+    ({ sheet, importer }) =>
+      ownersOf(graph, importer).map((owner) => ({ owner, request: userRequestOf(sheet) })),
   );
   const byOwner = [...groupBy(links, ({ owner }) => owner)].map(([owner, own]): [string, string[]] => {
     const module = modulesByOwner.get(owner);

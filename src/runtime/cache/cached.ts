@@ -3,6 +3,7 @@ import {
   createTemporaryReferenceSet as createCallerReferences,
   encodeReply,
 } from 'react-server-dom-webpack/client';
+import { isWorkerd } from '../async-storage.js';
 import { decodeReply } from '../rsc/flight.js';
 import { newScope, scopes, type Dependencies, type Scope } from '../rsc/scope.js';
 import { readSnapshot, writeSnapshot } from '../rsc/snapshot.js';
@@ -40,7 +41,7 @@ const UNKNOWN = '';
 const JOIN_MS = 30_000;
 
 /** In workerd, a request that waits for another's promise hangs if that request is cancelled. */
-const canJoinOtherRequests = globalThis.navigator?.userAgent !== 'Cloudflare-Workers';
+const canJoinOtherRequests = !isWorkerd;
 
 /** The function sees only what the key was made of. The rest are placeholders, filled in for each caller. */
 async function execute(

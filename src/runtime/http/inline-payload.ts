@@ -7,11 +7,11 @@ export const escapeHtml = (text: string): string =>
 /** JSON that cannot end its script or open a comment in it. */
 export const scriptValue = (value: unknown): string => JSON.stringify(value).replaceAll('<', '\\u003c');
 
-export const nonceAttribute = (nonce: string | undefined): string =>
-  nonce ? ` nonce="${escapeHtml(nonce)}"` : '';
+export const attribute = (name: string, value: string | undefined): string =>
+  value ? ` ${name}="${escapeHtml(value)}"` : '';
 
 export const script = (code: string, nonce: string | undefined): string =>
-  `<script${nonceAttribute(nonce)}>${code}</script>`;
+  `<script${attribute('nonce', nonce)}>${code}</script>`;
 
 const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 

@@ -1,5 +1,6 @@
+import { manifests } from '../manifests.js';
 import { STYLE_PRECEDENCE } from '../protocol.js';
-import { escapeHtml, nonceAttribute, script } from './inline-payload.js';
+import { attribute, escapeHtml, script } from './inline-payload.js';
 
 const LINK = new RegExp(
   `<link rel="stylesheet" href="([^"]*)" data-precedence="${STYLE_PRECEDENCE}(\\d+)"[^>]*>`,
@@ -17,7 +18,6 @@ export class PageStyles {
   constructor(
     private readonly wanted: Map<string, number>,
     private readonly nonce: string | undefined,
-    private readonly crossOrigin: string | undefined,
   ) {}
 
   /** Puts the links in the shell's head in import order. */
@@ -44,7 +44,9 @@ export class PageStyles {
         this.#linked.add(href);
         this.#highest = Math.max(rank, this.#highest);
         const attributes =
-          nonceAttribute(this.nonce) + (this.crossOrigin ? ` crossorigin="${this.crossOrigin}"` : '');
+          attribute('nonce', this.nonce) +
+          attribute('crossorigin', manifests.crossOrigin) +
+          attribute('integrity', manifests.integrity?.[href]);
         return `<link rel="stylesheet" href="${escapeHtml(href)}" data-precedence="${STYLE_PRECEDENCE}${rank}"${attributes}/>${isOutOfOrder ? script(MOVE_UP, this.nonce) : ''}`;
       })
       .join('');

@@ -4,7 +4,6 @@ import { entryAssets, manifests } from '../manifests.js';
 import { ACTION_HEADER, BUILD_HEADER, FLIGHT_TYPE, type Payload } from '../protocol.js';
 import { requireFunction } from '../rsc/flight.js';
 import { HttpError } from '../rsc/http-error.js';
-import { setRenderOwner } from '../rsc/render-owner.js';
 import { Redirect } from '../rsc/request.js';
 import { newScope, scopes, type RequestState, type Scope } from '../rsc/scope.js';
 import { linkPageStyles, linkSheets } from '../rsc/styles.js';
@@ -19,10 +18,9 @@ import { sendHtml } from './send-html.js';
 
 const { buildId } = manifests;
 
-function pageOf(root: Root, { options, state }: Reply): ReactNode {
+function pageOf(root: Root, { options }: Reply): ReactNode {
   const { styles } = entryAssets(options.entry);
   function Page(): ReactNode | Promise<ReactNode> {
-    setRenderOwner(state);
     linkSheets(styles.map((href) => [href, 0]));
     linkPageStyles();
     return typeof root === 'function' ? root() : root;
@@ -154,8 +152,6 @@ export function respond(exchange: Exchange, renderers: Renderers, root: Root, op
     status: exchange.status,
     request: () => (request ??= exchange.toRequest(state.url)),
   };
-  // Middleware may call in from the async context of an earlier render, which says nothing about this request.
-  setRenderOwner(undefined);
   const scope = { ...newScope(), request: state };
   const reply = new Reply(exchange, state, options);
   scopes.run(scope, () =>

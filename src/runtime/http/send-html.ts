@@ -27,7 +27,7 @@ export function sendHtml(
   const page = new PageWriter(
     () => reply.startOrRedirect('text/html', status),
     nonce,
-    holdsStyles ? undefined : new PageStyles(styles, nonce, manifests.crossOrigin),
+    holdsStyles ? undefined : new PageStyles(styles, nonce),
   );
   reply.onLateRedirect = (location) => page.redirect(location);
 

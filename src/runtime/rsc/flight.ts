@@ -4,6 +4,7 @@ import { preinitModule } from 'react-dom';
 import type { ReactFormState } from 'react-dom/client';
 import type { ManifestEntry } from '../../manifests/types.js';
 import { manifests } from '../manifests.js';
+import { chunkPairs } from '../protocol.js';
 import { HttpError } from './http-error.js';
 import * as flight from './react-server.js';
 import { newScope, scopes } from './scope.js';
@@ -15,16 +16,19 @@ export const clientManifest = new Proxy(manifests.client, {
     const entry = entries[id];
     if (!entry) return undefined;
     linkStyles(id);
-    if (manifests.ssr.moduleLoading) return entry;
+    const { ssr, integrity, crossOrigin, publicPath } = manifests;
     // React announces chunks as classic scripts only.
-    const options = {
-      as: 'script',
-      nonce: scopes.getStore()?.nonce,
-      crossOrigin: manifests.crossOrigin,
-    } as const;
-    entry.chunks.forEach(
-      (file, index) => index % 2 === 1 && preinitModule(manifests.publicPath + file, options),
-    );
+    if (ssr.moduleLoading) return entry;
+    for (const [, file] of chunkPairs(entry)) {
+      const url = publicPath + file;
+      const options = {
+        as: 'script',
+        nonce: scopes.getStore()?.nonce,
+        crossOrigin,
+        integrity: integrity?.[url],
+      } as const;
+      preinitModule(url, options);
+    }
     return entry;
   },
 });
@@ -41,11 +45,9 @@ const serverManifest = new Proxy(manifests.server, { get: (_, id: string) => req
 
 /** The server function with this id. Its chunks are loaded if need be. Rejects for an id that is not in the manifest. */
 export async function loadServerAction(id: string): Promise<(...args: unknown[]) => Promise<unknown>> {
-  const { id: moduleId, chunks, name } = requireFunction(id);
-  await Promise.all(
-    chunks.filter((_, index) => index % 2 === 0).map((chunk) => __webpack_chunk_load__(chunk)),
-  );
-  return (await __webpack_require__(moduleId))[name] as (...args: unknown[]) => Promise<unknown>;
+  const entry = requireFunction(id);
+  await Promise.all(chunkPairs(entry).map(([chunk]) => __webpack_chunk_load__(chunk)));
+  return (await __webpack_require__(entry.id))[entry.name] as (...args: unknown[]) => Promise<unknown>;
 }
 
 export function renderToReadableStream(

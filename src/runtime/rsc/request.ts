@@ -1,5 +1,4 @@
 import { REDIRECT_DIGEST } from '../protocol.js';
-import { renderOwner } from './render-owner.js';
 import { scopes, type RequestState } from './scope.js';
 
 function current(caller: string): RequestState {
@@ -7,13 +6,6 @@ function current(caller: string): RequestState {
   if (scope?.sharedCache) {
     throw new Error(
       `flightpack: ${caller}() cannot be used inside "use cache", since other users get the result too. Call it outside and pass the value as an argument, or write "use cache: request".`,
-    );
-  }
-  // React resumes a render in the async context of whoever calls a thenable back, which may be another user's.
-  const owner = renderOwner();
-  if (owner && owner !== scope?.request) {
-    throw new Error(
-      `flightpack: ${caller}() has lost track of its request, since this render was resumed by a promise that is not a native one. Wrap what you render or pass to use() in Promise.resolve().`,
     );
   }
   if (!scope?.request)

@@ -18,6 +18,7 @@ export function linkSheets(sheets: Iterable<Stylesheet>): void {
       precedence: `${STYLE_PRECEDENCE}${linked.get(href)}` as 'high',
       nonce: scope?.nonce,
       crossOrigin: manifests.crossOrigin,
+      integrity: manifests.integrity?.[href],
     });
   }
 }
