@@ -5,12 +5,17 @@ const ALL = ['build', 'js', 'ssr'];
  * A `slow` contender builds only the smallest app, unless it is asked for by name.
  */
 export const CONTENDERS = {
-  flightpack: { config: 'flightpack', bundler: 'rspack', suites: [...ALL, 'dev', 'soak'] },
+  flightpack: { config: 'flightpack', bundler: 'rspack', suites: [...ALL, 'dev', 'cache', 'soak'] },
   'flightpack-edge': { config: 'flightpack', bundler: 'rspack', server: 'edge', suites: ['ssr', 'soak'] },
-  native: { config: 'native', bundler: 'rspack', suites: [...ALL, 'dev'] },
+  native: { config: 'native', bundler: 'rspack', suites: [...ALL, 'cache'] },
   'native-node': { config: 'native', bundler: 'rspack', server: 'server-node', suites: ['ssr'] },
-  'rspack-floor': { config: 'floor', bundler: 'rspack', suites: ['build'] },
-  'flightpack-webpack': { config: 'flightpack', bundler: 'webpack', suites: ['build', 'js'], slow: true },
+  'rspack-floor': { config: 'floor', bundler: 'rspack', suites: ['build', 'dev'] },
+  'flightpack-webpack': {
+    config: 'flightpack',
+    bundler: 'webpack',
+    suites: ['build', 'js', 'dev'],
+    slow: true,
+  },
   'webpack-floor': { config: 'floor', bundler: 'webpack', suites: ['build'], slow: true },
-  vite: { config: 'vite', bundler: 'vite', suites: ALL, slow: true },
+  vite: { config: 'vite', bundler: 'vite', suites: [...ALL, 'dev'], slow: true },
 };

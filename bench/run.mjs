@@ -9,14 +9,14 @@ import { installPeers, versions } from './lib/peers.mjs';
 import { build } from './lib/processes.mjs';
 import { progress } from './lib/report.mjs';
 
-const SUITES = ['build', 'js', 'ssr', 'dev', 'soak'];
-const AT_EVERY_SIZE = ['build', 'js'];
+const SUITES = ['build', 'js', 'ssr', 'dev', 'cache', 'soak'];
+const AT_EVERY_SIZE = ['build', 'js', 'dev'];
 const USAGE = `npm run bench -- [flags]
 
   --only a,b        of ${SUITES.join(', ')} (all)
   --contenders a,b  of ${Object.keys(CONTENDERS).join(', ')} (all)
-  --routes a,b      app sizes (100,1000). ssr, dev and soak use the smallest.
-                    So do webpack and Vite, unless --contenders names them.
+  --routes a,b      app sizes (100,1000). ssr, cache and soak use the smallest.
+                    So do webpack and Vite's build, unless --contenders names them.
   --runs n          samples for each median (3)
   --seconds n       length of one ssr sample (3)
   --requests n      length of each soak (20000)`;
@@ -67,7 +67,8 @@ try {
 const { suites, named, sizes } = flags;
 const takesPart = (app, suite) =>
   app.suites.includes(suite) &&
-  (app.routes === sizes[0] || (AT_EVERY_SIZE.includes(suite) && (named || !app.slow)));
+  (app.routes === sizes[0] ||
+    (AT_EVERY_SIZE.includes(suite) && (named || !app.slow || (suite === 'dev' && app.bundler === 'vite'))));
 const apps = sizes
   .flatMap((routes) => (named ?? Object.keys(CONTENDERS)).map((name) => appOf(name, routes)))
   .filter((app) => suites.some((suite) => takesPart(app, suite)));
@@ -78,12 +79,13 @@ if (apps.length === 0) {
 
 installPeers();
 apps.forEach(generate);
-for (const app of apps) {
+const built = apps.filter((app) => suites.some((suite) => suite !== 'dev' && takesPart(app, suite)));
+for (const app of built) {
   progress(`building ${app.name} at ${app.routes} routes`);
   app.firstBuild = await build(app);
 }
 progress('checking the apps in Chromium');
-const loaded = await check(apps.filter((app) => app.config !== 'floor'));
+const loaded = await check(built.filter((app) => app.config !== 'floor'));
 
 console.log(
   `Node ${process.version} on ${availableParallelism()} cores of ${cpus()[0]?.model}. ${versions()}.`,

@@ -17,7 +17,7 @@ compile('--project', 'tsconfig.runtime.json');
 // Comments stay where users meet them: in the declarations, and in the code that joins their bundles.
 compile('--declaration', 'false', '--removeComments');
 // Bundlers skip every other runtime file that an app does not use.
-const sideEffects = ['async-storage', 'react-server', 'markers/*', 'dev-client', 'style-chunks'].map(
+const sideEffects = ['async-storage', 'react-server', 'markers/*', 'dev/*-entry', 'generated/styles'].map(
   (name) => `**/${name}.js`,
 );
 writeFileSync(join(dist, 'esm/package.json'), JSON.stringify({ type: 'module', sideEffects }));

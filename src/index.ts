@@ -2,11 +2,11 @@ export {
   createWebpackRscClientLoader,
   createWebpackRscServerLoader,
   createWebpackRscSsrLoader,
-  type LoaderItem,
   type WebpackRscClientLoaderOptions,
   type WebpackRscServerLoaderOptions,
   type WebpackRscSsrLoaderOptions,
 } from './loaders/factories.js';
+export type { LoaderItem } from './loaders/loader-item.js';
 export type {
   ClientManifest,
   ClientReference,

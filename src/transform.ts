@@ -1,7 +1,10 @@
+import { resolve } from 'node:path';
 import { rootRelative } from './manifests/ids.js';
 import { callback, checkOptions, directiveList, flag, required, text } from './options.js';
 import { analyze } from './transforms/compile.js';
 import type { DirectiveDefinition } from './transforms/define-directive.js';
+import type { StarExport } from './transforms/exports.js';
+import { namesBehindStar } from './transforms/list-exports.js';
 import type {
   Environment,
   FoundClientReference,
@@ -26,7 +29,7 @@ export interface TransformOptions {
   /** The source map of `code`, if a transpiler made it. */
   inputMap?: SourceMap | string;
   directives?: DirectiveDefinition[];
-  /** The names that a module exports. Needed for `export * from` in a "use client" or "use server" module. */
+  /** The names that a module exports. For `export * from` in a boundary module. Default: reads the files. */
   listExports?: (specifier: string) => string[];
 }
 
@@ -58,22 +61,41 @@ export function transform(code: string, options: TransformOptions): TransformRes
     listExports: callback,
   });
   const { filename, environment, inputMap, listExports, runtime = 'flightpack-runtime' } = options;
+  const root = options.root ?? process.cwd();
   const analysis = analyze(code, {
     filename,
     environment,
     inputMap,
     runtime,
-    cacheRuntime: runtime,
-    path: rootRelative(options.root ?? process.cwd(), filename),
+    runtimeOf: () => runtime,
+    path: rootRelative(root, filename),
     development: options.development ?? false,
     directives: options.directives ?? [],
     callServerImportSource: options.callServerImportSource ?? 'flightpack/browser',
     sourceMap: true,
   });
-  if (analysis?.boundary && listExports) {
+  if (analysis?.boundary) {
+    const { module, boundary } = analysis;
     const { named, stars } = analysis.exports;
-    for (const { source, node } of stars.filter(({ name }) => name === undefined)) {
-      const added = listExports(source).filter(
+    const readNames = ({ source, node }: StarExport): string[] => {
+      try {
+        return namesBehindStar(
+          source,
+          resolve(root, filename),
+          module.options,
+          boundary === 'server' ? ['react-server', 'node'] : ['node'],
+        );
+      } catch (error) {
+        return module.fail(
+          node,
+          `The names behind \`export *\` cannot be known. ${(error as Error).message}.`,
+          'Name the exports here, or pass the `listExports` option.',
+        );
+      }
+    };
+    for (const star of stars.filter(({ name }) => name === undefined)) {
+      const { source, node } = star;
+      const added = (listExports?.(source) ?? readNames(star)).filter(
         (name) => name !== 'default' && !named.some((other) => other.name === name),
       );
       named.push(...added.map((name) => ({ name, node, from: { source, imported: name } })));
@@ -83,14 +105,14 @@ export function transform(code: string, options: TransformOptions): TransformRes
   const compiled = analysis?.compile(({ node }) =>
     analysis.module.fail(
       node,
-      'The names behind `export *` cannot be known without a bundler.',
-      'Name the exports here or, for `export * from`, pass the `listExports` option.',
+      'The names behind `export * as` cannot be known without a bundler.',
+      'Name the exports here.',
     ),
   );
   return {
     code: compiled?.code ?? code,
     map: compiled?.map ?? null,
-    clientReferences: compiled?.facts.clientReferences ?? [],
-    serverReferences: compiled?.facts.serverFunctions?.map(({ id, name }) => ({ id, name })) ?? [],
+    clientReferences: compiled?.rscInfo.clientReferences ?? [],
+    serverReferences: compiled?.rscInfo.serverFunctions?.map(({ id, name }) => ({ id, name })) ?? [],
   };
 }

@@ -1,13 +1,14 @@
 import { once } from 'node:events';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
 import { withRsc } from 'flightpack';
 import { createDevMiddleware } from 'flightpack/dev';
 import { hydrated, newPage, see, styleOf } from '../support/browser.mjs';
 import { bundlerNamed, BUNDLERS, plainConfigs } from '../support/bundle.mjs';
-import { createApp, REPOSITORY, useFixtures, writeFiles } from '../support/project.mjs';
-import { callAction, getText, start, until } from '../support/serve.mjs';
+import { openHot, startDev as startIn } from '../support/dev.mjs';
+import { createApp, useFixtures, writeFiles } from '../support/project.mjs';
+import { callAction, getText, until } from '../support/serve.mjs';
 
 useFixtures();
 
@@ -20,42 +21,7 @@ const FILES = {
   'src/client.css': '#count { color: rgb(2, 0, 0) }',
 };
 
-async function startDev(bundler, files, { esm, env } = {}) {
-  const root = createApp({ ...FILES, ...files });
-  const server = await start(
-    process.execPath,
-    [
-      '--expose-gc',
-      join(REPOSITORY, '__tests__/support/run-dev-server.mjs'),
-      bundler,
-      root,
-      ...(esm ? ['esm'] : []),
-    ],
-    { env },
-  );
-  await getText(server.url);
-  const edit = (file, from, to) =>
-    writeFiles(root, { [`src/${file}`]: readFileSync(join(root, 'src', file), 'utf8').replace(from, to) });
-  return { ...server, root, edit };
-}
-
-/** Sets `hasHeard` once the tab has had a message from the dev server. Until then, any edit reloads it. */
-function noteFirstMessage() {
-  const { set } = Object.getOwnPropertyDescriptor(EventSource.prototype, 'onmessage');
-  Object.defineProperty(EventSource.prototype, 'onmessage', {
-    set(listener) {
-      set.call(this, (event) => (listener(event), (self.hasHeard = true)));
-    },
-  });
-}
-
-async function openHot(url) {
-  const page = await newPage();
-  await page.addInitScript(noteFirstMessage);
-  await page.goto(url);
-  await page.waitForFunction(() => self.hasHeard && self.hydrated);
-  return page;
-}
+const startDev = (bundler, files, options) => startIn(bundler, createApp({ ...FILES, ...files }), options);
 
 async function openWithState(url) {
   const page = await openHot(url);

@@ -9,7 +9,7 @@ useFixtures();
 const require = createRequire(import.meta.url);
 const rgb = (n) => `rgb(${n}, 0, 0)`;
 const sheet = (name, rules = '') => ({
-  [`src/${name}.css`]: `.SHEET-${name.replace('.module', '')} { top: 0 } ${rules}`,
+  [`src/${name}.css`]: `[title='SHEET-${name.replace('.module', '')}'] { top: 0 } ${rules}`,
 });
 
 const FILES = {

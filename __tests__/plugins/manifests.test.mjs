@@ -2,6 +2,7 @@ import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { open, see } from '../support/browser.mjs';
 import { build, bundlerNamed, BUNDLERS } from '../support/bundle.mjs';
+import { REACT_CHUNK } from '../support/minified-react.mjs';
 import { createApp, lazyPages, scratchFolder, useFixtures, writeFiles } from '../support/project.mjs';
 import { callAction, getText, idOf, serve } from '../support/serve.mjs';
 
@@ -140,7 +141,7 @@ describe.each(BUNDLERS)('%s', (bundler) => {
         }),
       );
       const scripts = (await getText(`${url}/outer`)).match(/<script src[^>]*>/g);
-      expect(scripts).toHaveLength(2);
+      expect(scripts.filter((script) => !script.includes(REACT_CHUNK))).toHaveLength(2);
       for (const script of scripts)
         expect([
           /src="https:\/\/cdn\.example\/[0-9a-f]+\//.test(script),

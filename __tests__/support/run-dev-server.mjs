@@ -27,6 +27,7 @@ const configs = plainConfigs(bundler, root, {
 });
 const middleware = createDevMiddleware(bundlerNamed(bundler)(withRsc(configs)), {
   allowedHosts: ['.allowed.test'],
+  ...(process.env.EAGER && { lazy: false }),
 });
 const server = createServer((req, res) => {
   if (req.url !== '/heap') return middleware(req, res);
@@ -41,4 +42,6 @@ const server = createServer((req, res) => {
     }),
   );
 });
-server.listen(0, '127.0.0.1', () => console.log(`http://127.0.0.1:${server.address().port}`));
+server.listen(process.env.PORT ?? 0, '127.0.0.1', () =>
+  console.log(`http://127.0.0.1:${server.address().port}`),
+);

@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 
 /** Loads only the bundler in use, since loading is part of the time. */
@@ -59,8 +60,28 @@ export async function baseConfigs(app, { development = false, cache = false, swc
   };
   if (development) {
     const { HotModuleReplacementPlugin } = await loadBundler(app);
-    const { ReactRefreshRspackPlugin } = await import('@rspack/plugin-react-refresh');
-    client.plugins.push(new HotModuleReplacementPlugin(), new ReactRefreshRspackPlugin());
+    const refresh = isWebpack
+      ? new (await import('@pmmmwh/react-refresh-webpack-plugin')).default({ overlay: false })
+      : new (await import('@rspack/plugin-react-refresh')).ReactRefreshRspackPlugin();
+    client.plugins.push(new HotModuleReplacementPlugin(), refresh);
   }
   return { server, client };
+}
+
+/** A dev server for a contender that has none: requests wait for both compilers, and then run the newest server. */
+export function serveWhileWatching(app, multiCompiler) {
+  const require = createRequire(import.meta.url);
+  const folder = join(app.folder, 'dist-dev/server');
+  let waiting = [];
+  multiCompiler.hooks.invalid.tap('bench', () => void (waiting ??= []));
+  multiCompiler.watch({}, (error, stats) => {
+    if (error || stats.hasErrors()) throw error ?? new Error(stats.toString('errors-only'));
+    for (const file of Object.keys(require.cache)) if (file.startsWith(folder)) delete require.cache[file];
+    for (const resolve of waiting ?? []) resolve();
+    waiting = undefined;
+  });
+  return async (req, res) => {
+    if (waiting) await new Promise((resolve) => waiting.push(resolve));
+    require(join(folder, 'main.cjs')).default(req, res);
+  };
 }

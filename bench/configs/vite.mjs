@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import rsc from '@vitejs/plugin-rsc';
-import { createBuilder } from 'vite';
+import { createBuilder, createServer } from 'vite';
 
-export default function create({ folder }) {
+function configOf({ folder }, development) {
   const environment = (entry, outDir) => ({
     // By default Vite neither minifies server code nor bundles its packages, as the others do.
-    resolve: { noExternal: true },
+    resolve: development ? {} : { noExternal: true },
     build: {
       minify: true,
       target: 'es2022',
@@ -15,18 +15,29 @@ export default function create({ folder }) {
       rollupOptions: { input: { index: join(folder, 'entries/vite', `${entry}.tsx`) } },
     },
   });
-  return createBuilder({
+  return {
     root: folder,
     base: '/assets/',
     configFile: false,
     logLevel: 'error',
-    define: { 'process.env.NODE_ENV': '"production"' },
+    define: development ? {} : { 'process.env.NODE_ENV': '"production"' },
     oxc: { jsx: { runtime: 'automatic' } },
-    plugins: [rsc()],
+    plugins: [rsc({ serverHandler: false })],
     environments: {
       rsc: environment('server', 'server'),
       ssr: environment('html', 'ssr'),
       client: environment('client', 'client'),
     },
+  };
+}
+
+export default (app) => createBuilder(configOf(app, false));
+
+export async function startDev(app) {
+  const { environments } = await createServer({
+    ...configOf(app, true),
+    server: { middlewareMode: true, ws: false },
   });
+  const entry = join(app.folder, 'entries/vite/server.tsx');
+  return async (req, res) => (await environments.rsc.runner.import(entry)).default(req, res);
 }

@@ -34,8 +34,8 @@ export default async function run(apps, { runs, sizes }) {
   );
   ratios([
     ...sizes.flatMap((routes) => [
-      versus('time', 'flightpack', 'native', routes, 1.2),
-      versus('memory', 'flightpack', 'native', routes, routes >= 1000 && 0.6),
+      versus('time', 'flightpack', 'native', routes, routes >= 1000 ? 1 : 1.2),
+      versus('memory', 'flightpack', 'native', routes, routes >= 1000 ? 0.45 : 1.1),
       versus('time', 'flightpack', 'rspack-floor', routes),
       versus('time', 'flightpack', 'vite', routes),
       versus('time', 'flightpack-webpack', 'webpack-floor', routes, routes === least && 1.5),

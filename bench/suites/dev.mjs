@@ -1,77 +1,109 @@
-import { generate, remove } from '../lib/apps.mjs';
-import { check } from '../lib/check.mjs';
-import { build, whileRunning } from '../lib/processes.mjs';
+// What a developer waits for: the page, through the dev server.
+import { readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { remove } from '../lib/apps.mjs';
+import { start } from '../lib/processes.mjs';
 import { heading, number, ratios, spread, table } from '../lib/report.mjs';
 import { alternate, median } from '../lib/samples.mjs';
 
-const EDITS = {
-  server: { file: 'routes/r0/Header.tsx', tag: 'header', sides: ['server'] },
-  client: { file: 'routes/r0/Counter.tsx', tag: 'button', sides: ['server', 'client'] },
-};
-// A rebuild is short and noisy, so it takes more samples than a build.
-const EDITS_PER_RUN = 3;
+const EDITS = { server: ['routes/r0/Header.tsx', 'header'], client: ['routes/r0/Counter.tsx', 'button'] };
+// A save is short and noisy, so it takes more samples than a start.
+const SAVES_PER_RUN = 4;
+const POLL_MS = 10;
+const PAUSE_MS = 700;
 
-const timeRebuilds = (apps, runs) =>
-  whileRunning('watch.mjs', apps, { mode: 'development' }, async (watchers) => {
-    const samples = {};
-    for (const [kind, edit] of Object.entries(EDITS)) {
-      const measure = async (watcher) => (await watcher.ask(edit)).milliseconds;
-      // Discarded: the first rebuilds also pay for setting up the watchers and caches.
-      await alternate(watchers, 2, measure);
-      samples[kind] = await alternate(watchers, runs * EDITS_PER_RUN, measure);
-    }
-    return samples;
-  });
-
-async function timeCachedBuilds(apps, runs) {
-  const rounds = await alternate(apps, runs, async (app) => {
-    remove(app, 'cache');
-    return {
-      cold: await build(app),
-      filling: await build(app, ['--cache']),
-      warm: await build(app, ['--cache']),
-    };
-  });
-  // A warm build that lost its references would be fast too.
-  await check(apps);
-  const pick = (key) => rounds.map((samples) => samples.map((sample) => sample[key].seconds));
-  return { cold: pick('cold'), filling: pick('filling'), warm: pick('warm') };
+/** Watchers take a file that was written in the last few seconds for one that has just changed. */
+function backdate({ folder }) {
+  for (const name of ['.', ...readdirSync(folder, { recursive: true })])
+    utimesSync(join(folder, name), 1e9, 1e9);
 }
 
-export default async function run(apps, { runs }) {
-  const samples = { ...(await timeCachedBuilds(apps, runs)), ...(await timeRebuilds(apps, runs)) };
-  // Undoes the edits, and leaves a production build for later suites.
-  for (const app of apps) {
-    generate(app);
-    await build(app);
+async function timeUntilShown(port, path, text, since = performance.now()) {
+  while (!(await (await fetch(`http://127.0.0.1:${port}${path}`)).text()).includes(text)) {
+    if (performance.now() - since > 120_000) throw new Error(`${path} never showed ${text}.`);
+    await sleep(POLL_MS);
   }
-  const of = (key, name) => median(samples[key][apps.findIndex((app) => app.name === name)] ?? []);
+  return performance.now() - since;
+}
 
-  heading(`Rebuilds at ${number(apps[0].routes)} routes`);
+async function timeSaves(app, port, [file, tag]) {
+  const path = join(app.folder, 'app', file);
+  const source = readFileSync(path, 'utf8');
+  const times = [];
+  // The first is left out, since it also pays for setting up caches.
+  for (let save = 0; save <= SAVES_PER_RUN; save++) {
+    await sleep(PAUSE_MS);
+    const mark = `title="${tag}-${save}"`;
+    writeFileSync(path, source.replace(`<${tag}`, `<${tag} ${mark}`));
+    times.push(await timeUntilShown(port, '/r0', mark));
+  }
+  return { times: times.slice(1), undo: () => writeFileSync(path, source) };
+}
+
+async function session(app) {
+  remove(app, 'dist-dev');
+  backdate(app);
+  const started = performance.now();
+  const child = start('dev-server.mjs', app, { mode: 'development' });
+  const edits = [];
+  try {
+    const { port } = await child.next();
+    const first = await timeUntilShown(port, '/r0', '<h1>Route 0</h1>', started);
+    for (const edit of Object.values(EDITS)) edits.push(await timeSaves(app, port, edit));
+    await sleep(PAUSE_MS);
+    const route = await timeUntilShown(port, '/r1', '<h1>Route 1</h1>');
+    return { start: [first], server: edits[0].times, client: edits[1].times, route: [route] };
+  } finally {
+    await child.stop();
+    for (const { undo } of edits) undo();
+  }
+}
+
+export default async function run(apps, { runs, sizes }) {
+  const sessions = await alternate(apps, runs, session);
+  const samples = (index, key) => sessions[index]?.flatMap((times) => times[key]) ?? [];
+  const of = (key, name, routes) =>
+    median(
+      samples(
+        apps.findIndex((app) => app.name === name && app.routes === routes),
+        key,
+      ),
+    );
+  const [least, most] = [sizes[0], sizes.at(-1)];
+  const versus = (key, label, peer, atMost) => ({
+    label: `${label} at ${number(most)} routes: flightpack / ${peer}`,
+    value: of(key, 'flightpack', most) / of(key, peer, most),
+    atMost: most >= 1000 && atMost,
+  });
+
+  heading('Development');
   table(
     [
       'Contender',
+      'Routes',
+      'Start to first page, ms',
       'Server edit, ms',
       'Client edit, ms',
-      'No cache, s',
-      'Filling the cache, s',
-      'Warm cache, s',
+      'Another route, ms',
     ],
-    apps.map(({ name }, index) => [
+    apps.map(({ name, routes }, index) => [
       name,
-      ...Object.keys(EDITS).map((key) => spread(samples[key][index])),
-      ...['cold', 'filling', 'warm'].map((key) => spread(samples[key][index], 2)),
+      number(routes),
+      ...['start', 'server', 'client', 'route'].map((key) => spread(samples(index, key))),
     ]),
   );
   ratios([
-    ...Object.keys(EDITS).map((kind) => ({
-      label: `save to rebuilt, ${kind} component: flightpack / native`,
-      value: of(kind, 'flightpack') / of(kind, 'native'),
-      atMost: 1.2,
-    })),
-    ...apps.map(({ name }) => ({
-      label: `build of ${name}: warm cache / no cache`,
-      value: of('warm', name) / of('cold', name),
-    })),
+    versus('start', 'start to first page', 'rspack-floor', 0.25),
+    versus('start', 'start to first page', 'vite'),
+    ...Object.keys(EDITS).flatMap((kind) => [
+      versus(kind, `${kind} edit to changed page`, 'rspack-floor', 0.4),
+      versus(kind, `${kind} edit to changed page`, 'vite'),
+      {
+        label: `${kind} edit: ${number(most)} / ${number(least)} routes`,
+        value: most > least ? of(kind, 'flightpack', most) / of(kind, 'flightpack', least) : NaN,
+        atMost: 1.5,
+      },
+    ]),
   ]);
 }

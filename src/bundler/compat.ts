@@ -9,8 +9,7 @@ import type {
   ModuleGraphConnection,
   Resolver,
 } from 'webpack';
-import type { Facts } from '../transforms/types.js';
-import { EAGER, lazyImport } from './lazy-import.js';
+import type { RscInfo } from '../transforms/types.js';
 import { relativeRequest, ROOT_ALIAS } from './paths.js';
 
 export type ChunkGroup = Compilation['chunkGroups'][number];
@@ -27,22 +26,24 @@ export interface ClientSource {
   via?: string | undefined;
 }
 
-/** The facts of a transform, and what the loader adds about the module's place in the graph. */
-export interface ModuleFacts extends Facts {
+/** What a transform found in a module, and what the loaders add about its place in the graph. */
+export interface ModuleRscInfo extends RscInfo {
   /** The resource of the generated module that this one refers to. */
-  twin?: string;
+  bridge?: string;
   /** The file that the server functions belong to. */
   owner?: string;
   /** For a proxy: where its exports come from. */
   client?: ClientSource;
+  /** The dev middleware has left some of its `import()`s uncompiled. */
+  skipsImports?: true;
 }
 
 /** Both bundlers' caches keep `buildInfo`, and a cached module runs no loader. */
-export function recordFacts(loader: Loader, facts: ModuleFacts): void {
-  loader._module!.buildInfo!.flightpack = JSON.stringify(facts);
+export function recordRscInfo(loader: Loader, rscInfo: ModuleRscInfo): void {
+  loader._module!.buildInfo!.flightpack = JSON.stringify(rscInfo);
 }
 
-export function factsOf(module: Module): ModuleFacts | undefined {
+export function rscInfoOf(module: Module): ModuleRscInfo | undefined {
   const stored: unknown = module.buildInfo?.flightpack;
   return typeof stored === 'string' ? JSON.parse(stored) : undefined;
 }
@@ -63,13 +64,6 @@ export function isKeptWhole({ _module: module }: Loader): boolean {
   >;
   return typeof browser === 'string' || /"(browser|node)":/.test(JSON.stringify(exports ?? ''));
 }
-
-/**
- * Code that has a module built without using any of its exports. Rspack skips one whose package claims to have no
- * side effects, before its loader can say otherwise.
- */
-export const forceBuild = (compiler: Compiler, request: string): string =>
-  isRspack(compiler) ? `\n;${lazyImport(request, `${EAGER}, webpackExports: []`)}` : '';
 
 /**
  * A request for use inside a data URI. There webpack resolves from the folder of whichever module asked first, so it
@@ -246,6 +240,36 @@ export function addToEntry(
       error ? reject(error) : resolve(),
     );
   });
+}
+
+/** Returns a function that starts a rebuild in watch mode, also of the modules that depend on the given missing files. */
+export function rebuilder(compiler: Compiler): (files: string[]) => void {
+  type RspackWatching = {
+    invalidateWithChangesAndRemovals(changed: Set<string>, removed: Set<string>): void;
+  };
+  if (isRspack(compiler))
+    return (files) =>
+      (compiler.watching as unknown as RspackWatching).invalidateWithChangesAndRemovals(
+        new Set(files),
+        new Set(),
+      );
+
+  const due = new Set<string>();
+  compiler.hooks.thisCompilation.tap('flightpack', (compilation) => {
+    const files = [...due];
+    due.clear();
+    compiler.webpack.NormalModule.getCompilationHooks(compilation).needBuild.tap(
+      'flightpack',
+      ({ buildInfo }) => {
+        const missing = files.length > 0 ? [...(buildInfo?.snapshot?.getMissingIterable() ?? [])] : [];
+        return missing.some((file) => files.includes(file)) || undefined;
+      },
+    );
+  });
+  return (files) => {
+    for (const file of files) due.add(file);
+    compiler.watching!.invalidate();
+  };
 }
 
 export function report(

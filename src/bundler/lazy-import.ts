@@ -1,7 +1,14 @@
-import { quote } from '../transforms/ast.js';
+import { quote } from '../transforms/spelling.js';
 
 export const EAGER = 'webpackMode: "eager"';
 
 /** A statement that puts `request` in the module graph and never runs it. `comment` tells the bundler where. */
 export const lazyImport = (request: string, comment: string): string =>
   `() => import(/* ${comment} */ ${quote(request)});`;
+
+/**
+ * Code that has a module built without using any of its exports. The bundlers skip one whose package claims to have no
+ * side effects, before its loader can say otherwise.
+ */
+export const forceBuild = (request: string): string =>
+  `\n;${lazyImport(request, `${EAGER}, webpackExports: []`)}`;

@@ -12,6 +12,8 @@ export const loaderFile = (name: string): string => join(DIST, 'loaders', `${nam
 
 /** Generated code names these aliases, which resolve from any package and put no path in the output. */
 export const runtimeAlias = (name: string): string => `flightpack/generated/${name}`;
+export const runtimeAliases = (files: Record<string, string>): Record<string, string> =>
+  Object.fromEntries(Object.entries(files).map(([name, file]) => [runtimeAlias(name), runtimeFile(file)]));
 export const ROOT_ALIAS = 'flightpack-root';
 export const LIST_LOADER = 'flightpack-list';
 

@@ -1,126 +1,178 @@
-import { createHash } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { join } from 'node:path';
-import { stripVTControlCharacters } from 'node:util';
-import type { Compiler, Stats } from 'webpack';
-import type { Link } from '../bundler/link.js';
+import type { Compilation, Compiler } from 'webpack';
 import { splitQuery } from '../bundler/paths.js';
+import type { Setup } from '../bundler/setup.js';
 import { manifestsFilename } from '../manifests/manifests-module.js';
-import { chunkPairs } from '../runtime/protocol.js';
+import type { RuntimeManifests } from '../manifests/types.js';
 import { isScript, isStylesheet } from '../plugins/assets.js';
-import type { BuildMessage } from '../runtime/browser/dev-protocol.js';
-import { ServerBundle } from './server-bundle.js';
+import { MANIFESTS } from '../plugins/client/client-compilation.js';
+import type { BuildMessage } from '../runtime/dev/protocol.js';
+import { chunkPairs } from '../runtime/protocol.js';
+import { followCompilers, type Pair } from './compilations.js';
+import type { LazyRoutes } from './lazy-routes.js';
+import { ServerBundle, type Compiled } from './server-bundle.js';
+import { copyScripts, readOutput, type ServerOutput } from './server-output.js';
 
-/** A server build and the client build that was made from it. Without `server`, `message` has the errors. */
+/** What answers requests until the next change. Without a `bundle`, `message` has the errors. */
 export interface Build {
   message: BuildMessage;
-  server?: { bundle: ServerBundle; entryFile: string };
+  bundle?: ServerBundle;
 }
 
-const NAME = 'flightpack dev middleware';
-
-export function readOutput({ outputFileSystem }: Compiler, path: string): Buffer | undefined {
-  try {
-    return (outputFileSystem as unknown as typeof import('node:fs')).readFileSync(path);
-  } catch {
-    return undefined;
-  }
+interface ClientOutput {
+  manifests: RuntimeManifests;
+  files: ReadonlySet<string>;
+  forTabs: Pick<BuildMessage, 'hash' | 'chunks' | 'sheets'>;
 }
 
-const errorsOf = (stats: Stats): string[] =>
-  stats.hasErrors()
-    ? (stats.toJson({ all: false, errors: true }).errors ?? []).map(({ moduleName, message }) =>
-        stripVTControlCharacters([moduleName, message].filter(Boolean).join('\n')),
-      )
-    : [];
+function readClientOutput(compilation: Compilation): ClientOutput {
+  const { compiler, assets, hash, fileDependencies } = compilation;
+  const manifests = MANIFESTS.of(compilation)!;
+  const versionOf = (file: string): string =>
+    createHash('sha1')
+      .update(readOutput(compiler, join(compiler.outputPath, splitQuery(file)[0])) ?? '')
+      .digest('hex')
+      .slice(0, 8);
+  const sheets = Object.keys(assets)
+    .filter(isStylesheet)
+    .map((file) => [manifests.publicPath + file, versionOf(file)]);
+  const chunks = [...new Map(Object.values(manifests.client).flatMap(chunkPairs))];
+  return {
+    manifests,
+    files: new Set(fileDependencies),
+    forTabs: { hash: hash!, chunks, sheets: Object.fromEntries(sheets) },
+  };
+}
 
-/** Follows both compilers, and knows when their outputs belong together. */
+export interface BuildsOptions {
+  entry: string | undefined;
+  routes: LazyRoutes | undefined;
+  onBuild(build: Build): void;
+}
+
+/** Turns compilations into running servers. An edit starts a new one, and a route that was asked for joins the current one. */
 export class Builds {
   #current: Build | undefined;
   #isSettled = false;
-  readonly #changedFiles = new Set<string>();
-  #serverEdits = 0;
   #waiting: ((build: Build) => void)[] = [];
+  #server: ServerOutput | undefined;
+  #client: ClientOutput | undefined;
+  /** The files that have changed since the current bundle was made. */
+  readonly #edits = new Set<string>();
+  #serverEdits = 0;
+  /** Why the routes that were last asked for did not compile. All other pages go on working. */
+  #routeErrors: string[] = [];
 
   constructor(
-    private readonly link: Link,
+    private readonly setup: Setup,
     client: Compiler,
-    private readonly entry: string | undefined,
-    onBuild: (build: Build) => void,
+    private readonly options: BuildsOptions,
   ) {
-    let serverStats: Stats | undefined;
-    let clientStartedFrom: Stats | undefined;
-    const serverChanged = (): void => void ([serverStats, this.#isSettled] = [undefined, false]);
-    link.server.hooks.invalid.tap(NAME, serverChanged);
-    link.server.hooks.watchRun.tap(NAME, ({ modifiedFiles = [] }) => {
-      for (const file of modifiedFiles) this.#changedFiles.add(file);
-      serverChanged();
-    });
-    link.server.hooks.done.tap(NAME, (stats) => void (serverStats = stats));
-    client.hooks.invalid.tap(NAME, () => void (this.#isSettled = false));
-    client.hooks.watchRun.tap(NAME, () => void ([clientStartedFrom, this.#isSettled] = [serverStats, false]));
-    client.hooks.done.tap(NAME, (stats) => {
-      // Otherwise the server has moved on, and the client is about to follow.
-      if (!serverStats || clientStartedFrom !== serverStats) return;
-      this.#current?.server?.bundle.release();
-      const build = (this.#current = this.#read(serverStats, stats));
-      this.#isSettled = true;
-      onBuild(build);
-      for (const resolve of this.#waiting.splice(0)) resolve(build);
-    });
+    followCompilers(
+      setup,
+      client,
+      () => (this.#isSettled = false),
+      (pair) => this.#take(pair),
+    );
   }
 
   async settled(): Promise<Build> {
     return this.#isSettled ? this.#current! : new Promise((resolve) => this.#waiting.push(resolve));
   }
 
-  close(): void {
-    this.#current?.server?.bundle.release();
-    this.#current = { message: { errors: ['The dev server has been closed.'] } };
-    this.#isSettled = true;
-    for (const resolve of this.#waiting.splice(0)) resolve(this.#current);
+  /** Calls `ask`, which may start a rebuild, and resolves with a build that has what it asked for. */
+  async compile(ask: (routes: LazyRoutes) => boolean): Promise<Compiled> {
+    const routes = this.options.routes!;
+    // Another route's errors would be taken for this one's.
+    if (this.#isSettled && this.#routeErrors.length > 0) routes.dropUnproven();
+    let build: Build;
+    // While this waits, what it asked for may be dropped along with a broken route, and is then asked for again.
+    do {
+      if (ask(routes)) this.#isSettled = false;
+      build = await this.settled();
+    } while (build.bundle && this.#routeErrors.length === 0 && ask(routes));
+    const errors = [...build.message.errors, ...this.#routeErrors].join('\n\n');
+    if (errors) throw Object.assign(new Error(errors), { stack: errors });
+    return { output: this.#server!, manifests: this.#client!.manifests };
   }
 
-  #read(serverStats: Stats, clientStats: Stats): Build {
-    const { server, manifests } = this.link;
-    // A file that both sides build fails on both.
-    const errors = serverStats.hasErrors() ? errorsOf(serverStats) : errorsOf(clientStats);
-    const { entrypoints } = serverStats.compilation;
-    const name = this.entry ?? (entrypoints.has('main') ? 'main' : [...entrypoints.keys()][0]!);
-    const entryName = [...(entrypoints.get(name)?.getEntrypointChunk().files ?? [])].find(isScript);
-    if (errors.length === 0 && !entryName)
+  close(): void {
+    this.#settle({ message: { errors: ['The dev server has been closed.'] } });
+  }
+
+  #take({ server, client, errors, edits }: Pair): void {
+    const { routes, onBuild } = this.options;
+    for (const file of edits) this.#edits.add(file);
+    const running = this.#edits.size === 0 ? this.#current?.bundle : undefined;
+    const entryFile = server ? this.#entryFileOf(server.compilation, errors) : undefined;
+    this.#routeErrors = running ? errors : [];
+    if (errors.length > 0) {
+      if (running) return this.#settle(this.#current!);
+      // The mistake may be in a route that was broken before this edit, and that nobody is looking at.
+      if (routes?.dropUnproven()) return;
+      this.#settle({ message: { errors } });
+      return onBuild(this.#current!);
+    }
+
+    if (server) this.#server = this.#readServerOutput(server.compilation, entryFile!);
+    if (client) this.#client = readClientOutput(client.compilation);
+    routes?.confirm();
+    const { files, forTabs } = this.#client!;
+    if ([...this.#edits].some((file) => !files.has(file))) this.#serverEdits++;
+    this.#edits.clear();
+    const bundle = running ?? this.#startBundle();
+    const before = JSON.stringify(this.#current?.message);
+    const message = {
+      errors,
+      buildId: bundle.manifests.buildId,
+      serverEdits: this.#serverEdits,
+      routes: routes?.keys,
+      ...forTabs,
+    };
+    this.#settle({ message, bundle });
+    if (JSON.stringify(message) !== before) onBuild(this.#current!);
+  }
+
+  #settle(build: Build): void {
+    if (this.#current?.bundle !== build.bundle) this.#current?.bundle?.release();
+    [this.#current, this.#isSettled] = [build, true];
+    for (const resolve of this.#waiting.splice(0)) resolve(build);
+  }
+
+  /** Adds to `errors` if there is none. */
+  #entryFileOf({ entrypoints, compiler }: Compilation, errors: string[]): string | undefined {
+    const name = this.options.entry ?? (entrypoints.has('main') ? 'main' : [...entrypoints.keys()][0]!);
+    const file = [...(entrypoints.get(name)?.getEntrypointChunk().files ?? [])].find(isScript);
+    if (errors.length === 0 && !file)
       errors.push(
         `flightpack: the server config has no entry "${name}". Set the dev middleware's \`entry\` to one of: ${[...entrypoints.keys()].join(', ')}.`,
       );
-    if (errors.length > 0 || !manifests) return { message: { errors } };
+    return file && join(compiler.outputPath, splitQuery(file)[0]);
+  }
 
-    // A copy, since a request that is still running may load chunks after the next build has replaced them.
-    const esm = Boolean(server.options.output.module);
-    const pathOf = (file: string): string => join(server.outputPath, splitQuery(file)[0]);
-    const paths = [...Object.keys(serverStats.compilation.assets), manifestsFilename(esm)].map(pathOf);
-    const files = new Map(paths.map((path) => [path, readOutput(server, path) ?? Buffer.alloc(0)]));
-
-    const { compiler: client, fileDependencies } = clientStats.compilation;
-    if ([...this.#changedFiles].some((file) => !fileDependencies.has(file))) this.#serverEdits++;
-    this.#changedFiles.clear();
-    const versionOf = (file: string): string =>
-      createHash('sha1')
-        .update(readOutput(client, join(client.outputPath, splitQuery(file)[0])) ?? '')
-        .digest('hex')
-        .slice(0, 8);
-    const sheets = Object.keys(clientStats.compilation.assets)
-      .filter(isStylesheet)
-      .map((file) => [manifests.publicPath + file, versionOf(file)]);
-    const chunkFiles = new Map(Object.values(manifests.client).flatMap(chunkPairs));
+  #readServerOutput(compilation: Compilation, entryFile: string): ServerOutput {
+    const { routes } = this.options;
     return {
-      message: {
-        errors,
-        buildId: manifests.buildId,
-        hash: clientStats.hash!,
-        chunks: [...chunkFiles],
-        serverEdits: this.#serverEdits,
-        sheets: Object.fromEntries(sheets),
-      },
-      server: { bundle: new ServerBundle(files, esm), entryFile: pathOf(entryName!) },
+      entryFile,
+      scripts: copyScripts(compilation, this.#server),
+      chunkIds: new Set(routes ? Array.from(compilation.chunks, ({ id }) => id!) : []),
+      routes: routes?.locate(compilation) ?? new Map(),
     };
+  }
+
+  #startBundle(): ServerBundle {
+    const { options, outputPath } = this.setup.server;
+    const esm = Boolean(options.output.module);
+    return new ServerBundle(
+      { output: this.#server!, manifests: this.#client!.manifests },
+      {
+        esm,
+        manifestsPath: join(outputPath, manifestsFilename(esm)),
+        // It stays the same while routes join, so that tabs can tell those from edits.
+        buildId: randomBytes(8).toString('hex'),
+        compileRoute: (key, importer) => this.compile((routes) => routes.activate([key], importer)),
+      },
+    );
   }
 }

@@ -1,18 +1,23 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { join } from 'node:path';
+import { extname, join } from 'node:path';
+import { unescape } from 'node:querystring';
 import { text as readText } from 'node:stream/consumers';
 import type { Compiler, MultiCompiler } from 'webpack';
-import { linkOf, type Link } from '../bundler/link.js';
+import { CLIENT_COMPILER, SETUP, type Setup } from '../bundler/setup.js';
 import { isInside, splitQuery } from '../bundler/paths.js';
-import { withHost } from '../host/host-storage.js';
-import { toNodeHandler } from '../host/node-handler.js';
-import { checkOptions, text, texts } from '../options.js';
+import { withRunner } from '../runner/with-runner.js';
+import { toNodeHandler } from '../runner/node-handler.js';
+import { checkOptions, flag, text, texts } from '../options.js';
 import { publicPathOf } from '../plugins/configure.js';
-import { EVENTS_PATH, REPORT_PATH } from '../runtime/browser/dev-protocol.js';
-import { Builds, readOutput, type Build } from './builds.js';
+import { EVENTS_PATH, REPORT_PATH } from '../runtime/dev/protocol.js';
+import type { Runner } from '../runtime/runner.js';
+import { Builds, type Build } from './builds.js';
 import { startBundlerMiddleware } from './bundler-middleware.js';
 import { describeError } from './describe-error.js';
+import { LazyRoutes } from './lazy-routes.js';
 import { isOwnRequest } from './own-hosts.js';
+import type { ServerBundle } from './server-bundle.js';
+import { readOutput } from './server-output.js';
 import { errorPage, Tabs } from './tabs.js';
 
 export interface DevMiddlewareOptions {
@@ -22,6 +27,8 @@ export interface DevMiddlewareOptions {
   entry?: string;
   /** The second argument of a `{ fetch }` handler. */
   env?: object;
+  /** `false` compiles every route at the start, and not when it is first asked for. Default: `true`. */
+  lazy?: boolean;
 }
 
 export interface DevMiddleware {
@@ -30,22 +37,30 @@ export interface DevMiddleware {
   close(): Promise<void>;
 }
 
-function findCompilers(multi: Partial<MultiCompiler>): [Link, Compiler] {
-  const link = multi?.compilers?.map(linkOf).find(Boolean);
-  if (!link?.client)
+function findCompilers(multi: Partial<MultiCompiler>): [Setup, Compiler] {
+  const setup = multi?.compilers?.map(SETUP.of).find(Boolean);
+  const client = setup && CLIENT_COMPILER.of(setup.clientReferencesMap);
+  if (!setup || !client)
     throw new TypeError(
       'flightpack: createDevMiddleware takes the compiler of both configs, as in createDevMiddleware(webpack(withRsc({ server, client }))).',
     );
-  if (link.server.options.mode !== 'development') {
+  if (setup.server.options.mode !== 'development') {
     throw new Error(
       "flightpack: createDevMiddleware shows source code and errors to its visitors, so it needs `mode: 'development'` in both configs.",
     );
   }
-  return [link, link.client];
+  return [setup, client];
 }
 
-const describeOnServer = (server: Build['server'], error: unknown): string =>
-  describeError(error, (file) => server?.bundle.files.get(`${file}.map`));
+const describeOnServer = (bundle: ServerBundle | undefined, error: unknown): string =>
+  describeError(error, (name) => bundle?.mapOf(name));
+
+/** The ids of server functions in an action's header or body. */
+function functionIdsIn(input: string | FormData): string[] {
+  const texts =
+    typeof input === 'string' ? [input] : [...input].flat().filter((value) => typeof value === 'string');
+  return texts.flatMap((text) => text.match(/(?<=^|^\$ACTION_ID_|"id":")[^"#$]{1,1000}#[^"]+/g) ?? []);
+}
 
 function answer(res: ServerResponse, status: number, type: string, body: string): void {
   if (res.headersSent) res.destroy();
@@ -63,31 +78,67 @@ export function createDevMiddleware(
   checkOptions('createDevMiddleware', options, {
     allowedHosts: texts,
     entry: text,
+    lazy: flag,
     env: { expected: 'an object', accepts: (value) => typeof value === 'object' },
   });
-  const [link, client] = findCompilers(multiCompiler);
+  const [setup, client] = findCompilers(multiCompiler);
   const tabs = new Tabs();
-  const builds = new Builds(link, client, options.entry, ({ message }) => tabs.announceBuild(message));
-  const assets = startBundlerMiddleware(multiCompiler as MultiCompiler, link.server, client);
+  const routes = options.lazy === false ? undefined : new LazyRoutes(setup.server);
+  const builds = new Builds(setup, client, {
+    entry: options.entry,
+    routes,
+    onBuild: ({ message }) => tabs.announceBuild(message),
+  });
+  const assets = startBundlerMiddleware(multiCompiler as MultiCompiler, setup.server, client);
 
-  function readClientMap(url: string): Buffer | undefined {
+  /** Where the client's output would have the file at this URL. */
+  function clientFileOf(url: string): string | undefined {
     const prefix = new URL(publicPathOf(client) ?? '/', 'http://localhost').pathname;
-    const path = URL.canParse(url)
-      ? join(client.outputPath, `${new URL(url).pathname.slice(prefix.length)}.map`)
-      : '';
-    return isInside(client.outputPath, path) ? readOutput(client, path) : undefined;
+    const { pathname } = URL.parse(url, 'http://localhost') ?? {};
+    const path =
+      pathname?.startsWith(prefix) && join(client.outputPath, unescape(pathname.slice(prefix.length)));
+    return path && isInside(client.outputPath, path) ? path : undefined;
+  }
+
+  const readClientMap = (url: string): Buffer | undefined =>
+    readOutput(client, `${clientFileOf(url) ?? ''}.map`);
+
+  /** The bundler's middleware holds every request until both compilers rest, so it only gets those that may be for it. */
+  function mayBeAsset(url: string): boolean {
+    const file = clientFileOf(url);
+    const isFixed = /^[^[]*$/.test(publicPathOf(client) ?? '[');
+    return (
+      !isFixed ||
+      (file !== undefined &&
+        (extname(file) !== '' || [file, join(file, 'index.html')].some((path) => readOutput(client, path))))
+    );
+  }
+
+  /** A tab that was open before a restart can call a function of a route that is not compiled yet. */
+  async function compileFunctions(bundle: ServerBundle, input: string | FormData): Promise<void> {
+    const unknown = functionIdsIn(input).filter((id) => !Object.hasOwn(bundle.manifests.server, id));
+    if (unknown.length > 0) await bundle.join(await builds.compile((lazy) => lazy.includeFunctions(unknown)));
+  }
+
+  async function connectTab(req: IncomingMessage, res: ServerResponse): Promise<void> {
+    const keys = String(req.headers['last-event-id'] ?? splitQuery(req.url!)[1]).match(/[0-9a-f]{10}/g);
+    if (routes && keys) {
+      await builds.settled();
+      // Its page will show the errors, if it is one that has any.
+      await builds.compile((lazy) => lazy.activate(keys)).catch(() => {});
+    }
+    if (!res.destroyed) tabs.connect(res);
   }
 
   async function runServer(
-    { server, message }: Build,
+    { bundle, message }: Build,
     req: IncomingMessage,
     res: ServerResponse,
     next: (error?: unknown) => void,
   ): Promise<void> {
-    if (!server) return answer(res, 500, 'text/html', errorPage(message.errors.join('\n\n'), message));
-    const { bundle, entryFile } = server;
+    if (!bundle) return answer(res, 500, 'text/html', errorPage(message.errors.join('\n\n'), message));
     const [path] = splitQuery((req as { originalUrl?: string }).originalUrl ?? req.url!);
-    const describe = (error: unknown): string => describeOnServer(server, error);
+    const describe = (error: unknown): string => describeOnServer(bundle, error);
     const onError = (error: unknown): void => {
       const description = describe(error);
       console.error(`${req.method} ${path}\n${description}`);
@@ -102,10 +153,13 @@ export function createDevMiddleware(
     bundle.retain();
     res.once('close', () => bundle.release());
     try {
-      const handler = toNodeHandler(await bundle.load(entryFile), options.env);
-      await withHost({ onError, errorPage: (error) => errorPage(describe(error), message) }, () =>
-        handler(req, res, (error) => (error ? fail(error) : next())),
-      );
+      const handler = toNodeHandler(await bundle.load(), options.env);
+      const runner: Runner = {
+        onError,
+        errorPage: (error) => errorPage(describe(error), message),
+        prepareFunctions: routes && ((input) => compileFunctions(bundle, input)),
+      };
+      await withRunner(runner, () => handler(req, res, (error) => (error ? fail(error) : next())));
     } catch (error) {
       fail(error);
     }
@@ -124,17 +178,19 @@ export function createDevMiddleware(
         "This dev server only answers its own pages. To reach it by another name, add that to createDevMiddleware's `allowedHosts`.",
       );
     }
-    if (req.url === EVENTS_PATH) return tabs.connect(res);
+    if (splitQuery(req.url!)[0] === EVENTS_PATH) return connectTab(req, res);
     if (req.url === REPORT_PATH && req.method === 'POST') {
       const description = describeError(await readText(req), readClientMap);
       console.error(`In the browser:\n${description}`);
       return answer(res, 200, 'text/plain', description);
     }
     await builds.settled();
-    await new Promise((resolve) => {
-      res.once('close', resolve);
-      assets(req, res, resolve);
-    });
+    if (mayBeAsset(req.url!)) {
+      await new Promise((resolve) => {
+        res.once('close', resolve);
+        assets(req, res, resolve);
+      });
+    }
     if (res.headersSent) return;
     // The tab then reloads. The app might answer with a page.
     if (splitQuery(req.url!)[0].includes('.hot-update.')) return answer(res, 404, 'text/plain', 'Not Found');
@@ -145,8 +201,8 @@ export function createDevMiddleware(
   const onRejection = async (error: unknown): Promise<void> => {
     // One with a digest has been reported as a render error.
     if ('digest' in Object(error)) return;
-    const { server } = await builds.settled();
-    const description = describeOnServer(server, error);
+    const { bundle } = await builds.settled();
+    const description = describeOnServer(bundle, error);
     console.error(`Unhandled rejection\n${description}`);
     tabs.announceRenderError(undefined, `Unhandled rejection on the server\n${description}`);
   };

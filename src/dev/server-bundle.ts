@@ -1,25 +1,67 @@
 import * as asyncHooks from 'node:async_hooks';
-import { createRequire } from 'node:module';
-import { dirname, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { compileFunction } from 'node:vm';
-import { esmToScript } from './esm-to-script.js';
+import type { ModuleId, RuntimeManifests } from '../manifests/types.js';
+import { ScriptLoader } from './script-loader.js';
+import type { ServerOutput } from './server-output.js';
+
+/** The variable through which generated code in the bundle reaches this class. */
+export const BUNDLE_GLOBAL = '__flightpack';
+
+/** A server compilation, and the manifests that the client compiler made for it. */
+export interface Compiled {
+  output: ServerOutput;
+  manifests: RuntimeManifests;
+}
+
+export interface BundleOptions {
+  esm: boolean;
+  manifestsPath: string;
+  buildId: string;
+  /** Resolves with a build that has the route, and rejects with the errors in it. */
+  compileRoute(key: string, importer: string): Promise<Compiled>;
+}
+
+/** The bundler's runtime in one evaluation of the entry. */
+interface Runtime {
+  require: ((id: ModuleId) => unknown) & { e(id: ModuleId): Promise<unknown> };
+  factories: Record<ModuleId, unknown>;
+  loadChunk(id: ModuleId): Promise<unknown>;
+  chunkIds: ReadonlySet<ModuleId>;
+}
+
+const ONLY_THE_RUNTIME = Symbol('The entry of a later build is stopped before it runs the app.');
+
+function addManifests(target: RuntimeManifests, source: RuntimeManifests): void {
+  Object.assign(target.client, source.client);
+  Object.assign(target.server, source.server);
+  Object.assign(target.styles, source.styles);
+  Object.assign(target.ssr.moduleMap, source.ssr.moduleMap);
+  target.secrets.splice(0, Infinity, ...source.secrets);
+  for (const [runtime, { server, moduleMap }] of Object.entries(target.byRuntime ?? {})) {
+    Object.assign(server, source.byRuntime?.[runtime]?.server);
+    Object.assign(moduleMap, source.byRuntime?.[runtime]?.moduleMap);
+  }
+}
 
 /**
- * One build of the server, run from memory so that it can be forgotten. React's development build patches the
- * console and installs async hooks, which would keep every build alive, so each gets its own of those.
+ * The server from one edit to the next, run from memory so that it can be forgotten. React's development build patches
+ * the console and installs async hooks, which would keep every bundle alive, so each gets its own of those.
+ *
+ * A route that is compiled later joins the running bundle. So the request that asked for it goes on where it was, and
+ * the server keeps its state.
  */
 export class ServerBundle {
-  readonly #loaded = new Map<string, { exports: unknown; done?: unknown }>();
+  readonly manifests: RuntimeManifests;
   readonly #hooks: { disable(): unknown }[] = [];
   readonly #globals: Record<string, unknown>;
-  readonly #asyncHooks: object;
+  readonly #provided: Map<string, unknown>;
+  readonly #joined = new Map<ServerOutput, Promise<unknown>>();
+  readonly #runtimes: Runtime[] = [];
+  readonly #entry: ScriptLoader;
   #users = 1;
 
-  /** `files` is by absolute path. */
   constructor(
-    readonly files: Map<string, Buffer>,
-    private readonly esm: boolean,
+    private readonly first: Compiled,
+    private readonly options: BundleOptions,
   ) {
     const track = <Hook extends { disable(): unknown }>(hook: Hook): Hook => (this.#hooks.push(hook), hook);
     class AsyncLocalStorage extends asyncHooks.AsyncLocalStorage<unknown> {
@@ -28,21 +70,44 @@ export class ServerBundle {
         track(this);
       }
     }
-    this.#asyncHooks = {
-      ...asyncHooks,
-      AsyncLocalStorage,
-      createHook: (callbacks: asyncHooks.HookCallbacks) => track(asyncHooks.createHook(callbacks)),
-    };
+    const createHook = (callbacks: asyncHooks.HookCallbacks): asyncHooks.AsyncHook =>
+      track(asyncHooks.createHook(callbacks));
+    this.manifests = { ...structuredClone(first.manifests), buildId: options.buildId };
+    this.#provided = new Map<string, unknown>([
+      ['async_hooks', { ...asyncHooks, AsyncLocalStorage, createHook }],
+      [options.manifestsPath, { built: this.manifests }],
+    ]);
     this.#globals = {
       AsyncLocalStorage,
       console: Object.create(console, Object.getOwnPropertyDescriptors(console)),
     };
+    this.#entry = this.#loaderOf(first.output);
+    this.#joined.set(first.output, Promise.resolve());
   }
 
-  async load(file: string): Promise<unknown> {
-    const module = this.#run(file);
-    await module.done;
-    return module.exports;
+  /** The exports of the server's entry. */
+  load(): Promise<unknown> {
+    return this.#entry.load(this.first.output.entryFile);
+  }
+
+  /** The source map of a script, by the name that it has in stack traces. */
+  mapOf(name: string): Buffer | undefined {
+    return [...this.#joined.keys()]
+      .flatMap(({ scripts }) => [...scripts.values()])
+      .find((script) => script.name === name)?.map;
+  }
+
+  /** Makes the modules of a later build available to the running ones. */
+  async join({ output, manifests }: Compiled): Promise<void> {
+    if (!this.#joined.has(output)) {
+      const loading = this.#loaderOf(output).load(output.entryFile);
+      this.#joined.set(
+        output,
+        loading.catch((error: unknown) => error === ONLY_THE_RUNTIME || Promise.reject(error)),
+      );
+    }
+    await this.#joined.get(output);
+    addManifests(this.manifests, manifests);
   }
 
   /** Keeps the bundle working until `release` is called once more than this. */
@@ -54,57 +119,50 @@ export class ServerBundle {
     if (--this.#users === 0) for (const hook of this.#hooks) hook.disable();
   }
 
-  #run(file: string): { exports: unknown; done?: unknown } {
-    const known = this.#loaded.get(file);
-    if (known) return known;
-    const module: { exports: unknown; done?: unknown } = { exports: {} };
-    const outer = createRequire(file);
-    const own = (request: string): string | undefined => {
-      const path = resolve(dirname(file), request);
-      return request.startsWith('.') && this.files.has(path) ? path : undefined;
+  #loaderOf(output: ServerOutput): ScriptLoader {
+    const connect = (
+      require: Runtime['require'],
+      factories: Runtime['factories'],
+      loadChunk: Runtime['loadChunk'],
+    ): void => {
+      const runtime = { require, factories, loadChunk: loadChunk.bind(require), chunkIds: output.chunkIds };
+      // An entry that threw as it loaded is run again by the next request.
+      if (output === this.first.output) return void this.#runtimes.splice(0, 1, runtime);
+      this.#adopt(runtime);
+      throw ONLY_THE_RUNTIME;
     };
-    const isAsyncHooks = (request: string): boolean => /^(node:)?async_hooks$/.test(request);
-    const require = Object.assign(
-      (request: string): unknown =>
-        isAsyncHooks(request)
-          ? this.#asyncHooks
-          : own(request)
-            ? this.#run(own(request)!).exports
-            : outer(request),
-      outer,
-    );
-    const importFrom = async (request: string): Promise<unknown> => {
-      if (isAsyncHooks(request)) return this.#asyncHooks;
-      if (/^(node:)?module$/.test(request)) return { ...outer(request), createRequire: () => require };
-      if (own(request)) return this.load(own(request)!);
-      return import(resolveExternal(outer, request));
-    };
-    const locals = this.esm
-      ? {
-          __import: importFrom,
-          __meta: { url: pathToFileURL(file).href, filename: file, dirname: dirname(file) },
-        }
-      : { module, require, __filename: file, __dirname: dirname(file) };
-    const scope = { ...this.#globals, ...locals, exports: module.exports };
-    const text = this.files.get(file)!.toString().replace(/^#!/, '//');
-    const run = compileFunction(this.esm ? esmToScript(text) : text, Object.keys(scope), { filename: file });
-    this.#loaded.set(file, module);
-    try {
-      module.done = run.apply(module.exports, Object.values(scope));
-    } catch (error) {
-      this.#loaded.delete(file);
-      throw error;
-    }
-    return module;
+    const importRoute = (key: string, importer: string): Promise<unknown> => this.#importRoute(key, importer);
+    const globals = { ...this.#globals, [BUNDLE_GLOBAL]: { connect, importRoute } };
+    return new ScriptLoader(output.scripts, { esm: this.options.esm, globals, provided: this.#provided });
   }
-}
 
-/** From the app's folder if `require` can find it there. A package that only has an `import` entry is found from here. */
-function resolveExternal(outer: NodeJS.Require, request: string): string {
-  try {
-    const found = outer.resolve(request);
-    return found === request ? request : pathToFileURL(found).href;
-  } catch {
-    return request;
+  /** All modules run in the first runtime, so that each has one instance. Later runtimes only supply their code. */
+  #adopt(later: Runtime): void {
+    const [{ require, factories }] = this.#runtimes as [Runtime];
+    this.#runtimes.push(later);
+    Object.assign(factories, later.factories);
+    for (const [name, helper] of Object.entries(later.require))
+      if (!(name in require)) Object.assign(require, { [name]: helper });
+    require.e = async (id) => {
+      // Builds split their chunks differently, and a running module asks for those of its own build.
+      for (const runtime of this.#runtimes.filter(({ chunkIds }) => chunkIds.has(id))) {
+        await runtime.loadChunk(id);
+        Object.assign(factories, runtime.factories);
+      }
+    };
+  }
+
+  async #importRoute(key: string, importer: string): Promise<unknown> {
+    const compiled = await this.options.compileRoute(key, importer);
+    const location = compiled.output.routes.get(key);
+    if (!location)
+      throw new Error(
+        `flightpack: an edit has removed the import() that this request waited for from ${importer}.`,
+      );
+    await this.join(compiled);
+    const [{ require }] = this.#runtimes as [Runtime];
+    await Promise.all(location.chunks.map((id) => require.e(id)));
+    const exports = (await require(location.moduleId)) as { __esModule?: boolean } | undefined;
+    return exports?.__esModule ? exports : { ...exports, default: exports };
   }
 }

@@ -1,8 +1,9 @@
 import type { ServerResponse } from 'node:http';
-import { EVENTS_PATH, type BuildMessage, type DevMessage } from '../runtime/browser/dev-protocol.js';
+import { EVENTS_PATH, type BuildMessage, type DevMessage } from '../runtime/dev/protocol.js';
 import { escapeHtml, scriptValue } from '../runtime/http/inline-payload.js';
 
 const MAX_REMEMBERED_ERRORS = 50;
+const MAX_ROUTES_IN_HEADER = 400;
 
 /** The open tabs, each with an event stream. */
 export class Tabs {
@@ -42,6 +43,9 @@ export class Tabs {
 }
 
 function send(res: ServerResponse, message: DevMessage): void {
+  // A browser sends the last id back when it connects again.
+  if ('errors' in message && message.routes)
+    res.write(`id: ${message.routes.slice(-MAX_ROUTES_IN_HEADER).join()}\n`);
   res.write(`data: ${JSON.stringify(message)}\n\n`);
 }
 

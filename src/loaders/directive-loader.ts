@@ -3,53 +3,51 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import {
   declareSideEffects,
-  forceBuild,
   isKeptWhole,
-  recordFacts,
+  recordRscInfo,
   rootRequest,
   unescaped,
   userRequestOf,
   type Loader,
-  type ModuleFacts,
+  type ModuleRscInfo,
 } from '../bundler/compat.js';
 import { RSC_LAYER } from '../bundler/layers.js';
-import { EAGER, lazyImport } from '../bundler/lazy-import.js';
-import { linkOf, type Link } from '../bundler/link.js';
+import { EAGER, forceBuild, lazyImport } from '../bundler/lazy-import.js';
+import { SETUP, type Setup } from '../bundler/setup.js';
 import { markStar, readStarMarker, unmarked } from '../bundler/star-marker.js';
 import { relativeRequest, resourceIn, runtimeAlias, splitQuery } from '../bundler/paths.js';
-import { clientTwin, serverTwin, twinRequest } from '../bundler/twins.js';
+import { bridgeExports, clientBridge, serverBridge, bridgeRequest } from '../bundler/bridges.js';
 import { digest, posixRelative, rootRelative } from '../manifests/ids.js';
-import { twinExports } from '../manifests/server-build.js';
 import { analyze } from '../transforms/compile.js';
 import type { StarExport } from '../transforms/exports.js';
 import { decodeSource } from '../transforms/source-text.js';
 import type { Environment, SourceMap } from '../transforms/types.js';
-import type { LoaderItem } from './factories.js';
+import type { LoaderItem } from './loader-item.js';
 
 type Options = LoaderItem['options'] & { forStars?: true };
 type Output = { code: string; map?: SourceMap | undefined };
 
-function requireLink(loader: Loader, options: Options): Link {
-  const link = linkOf(loader._compiler!.root);
+function requireSetup(loader: Loader, options: Options): Setup {
+  const setup = SETUP.of(loader._compiler!.root);
   const plugin = options.environment === 'client' ? 'WebpackRscClientPlugin' : 'WebpackRscServerPlugin';
   const fail = (message: string): never => {
     throw Object.assign(new Error(`flightpack: ${message}`), { hideStack: true });
   };
-  if (!link)
+  if (!setup)
     return fail(
       `this config has a flightpack loader but no working ${plugin}. Add one to its \`plugins\`, with the same maps as all other loaders and plugins.`,
     );
-  if (options.serverReferencesMap !== link.serverReferencesMap)
+  if (options.serverReferencesMap !== setup.serverReferencesMap)
     fail(
       'this loader and WebpackRscServerPlugin got different maps. Pass the same `serverReferencesMap` to both.',
     );
-  return link;
+  return setup;
 }
 
 /** Resolves under the conditions of the layer where the real module runs, which need not be this one. */
 async function resolveStars(
   loader: Loader,
-  link: Link,
+  setup: Setup,
   folder: string,
   stars: StarExport[],
   directive: 'client' | 'server',
@@ -58,7 +56,7 @@ async function resolveStars(
   const conditionNames = [
     'import',
     'module',
-    ...(link.server.options.resolve.conditionNames ?? []),
+    ...(setup.server.options.resolve.conditionNames ?? []),
     ...(directive === 'server' ? [RSC_LAYER] : []),
   ];
   const resolver = loader.getResolve({ dependencyType: 'esm', conditionNames });
@@ -78,8 +76,8 @@ async function compile(
   const module = loader._module!;
   const star = readStarMarker(loader.resource);
   if (!module.type.startsWith('javascript') || Boolean(star) !== Boolean(options.forStars)) return undefined;
-  const link = requireLink(loader, options);
-  const root = link.server.context;
+  const setup = requireSetup(loader, options);
+  const root = setup.server.context;
   const environment: Environment =
     options.environment === 'client' ? 'client' : module.layer === RSC_LAYER ? 'rsc' : 'ssr';
   const resource = unmarked(userRequestOf(module));
@@ -97,9 +95,9 @@ async function compile(
       // A data URI holds its code, and ids are public.
       path: isDataUri ? `data:${digest(resource, 16)}` : rootRelative(root, resourceIn(resource)),
       environment,
-      development: link.server.options.mode === 'development',
+      development: setup.server.options.mode === 'development',
       runtime: runtimeAlias(environment),
-      cacheRuntime: runtimeAlias('cache'),
+      runtimeOf: runtimeAlias,
       callServerImportSource: options.callServerImportSource ?? 'flightpack/browser',
       directives: options.directives ?? [],
       sourceMap: Boolean(loader.sourceMap),
@@ -125,7 +123,7 @@ async function compile(
     );
   }
   const provider = star?.mergedInto ? fromRoot(star.mergedInto) : resource;
-  const targets = boundary && (await resolveStars(loader, link, folder, analysis.exports.stars, boundary));
+  const targets = boundary && (await resolveStars(loader, setup, folder, analysis.exports.stars, boundary));
   let suffix = '';
   const compiled = analysis.compile((exported) => {
     const target = targets!.get(exported)!;
@@ -133,32 +131,32 @@ async function compile(
       exported.name === undefined && !exported.standsAlone ? posixRelative(root, provider) : undefined;
     const first = posixRelative(root, exported.standsAlone ? target : owner);
     const marked = request(markStar(target, { directive: boundary!, owner: first, mergedInto }));
-    if (boundary === 'server' && environment === 'rsc') suffix += forceBuild(link.server, marked);
+    if (boundary === 'server' && environment === 'rsc') suffix += forceBuild(marked);
     return marked;
   });
   if (!compiled) return unchanged;
 
-  const facts: ModuleFacts = compiled.facts;
-  if (facts.clientReferences) {
+  const rscInfo: ModuleRscInfo = compiled.rscInfo;
+  if (rscInfo.clientReferences) {
     const via = owner === provider ? undefined : owner;
-    facts.client = { resource: provider, via };
-    facts.twin = clientTwin(link.server, facts.client);
-  } else if (facts.clientEntry) {
-    facts.client = { resource };
-  } else if (facts.serverFunctions?.length && environment !== 'client') {
-    facts.owner = owner;
-    facts.twin = serverTwin(link.server, owner, twinExports(facts.serverFunctions));
+    rscInfo.client = { resource: provider, via };
+    rscInfo.bridge = clientBridge(setup.server, rscInfo.client);
+  } else if (rscInfo.clientEntry) {
+    rscInfo.client = { resource };
+  } else if (rscInfo.serverFunctions?.length && environment !== 'client') {
+    rscInfo.owner = owner;
+    rscInfo.bridge = serverBridge(setup.server, owner, bridgeExports(rscInfo.serverFunctions));
   }
-  recordFacts(loader, facts);
-  // A stand-in can be dropped when unused. A module that registers functions cannot, whatever its package says.
-  if (boundary || facts.serverFunctions || facts.clientEntry)
+  recordRscInfo(loader, rscInfo);
+  // A proxy or stub can be dropped when it is unused. A module that registers functions cannot, whatever its package says.
+  if (boundary || rscInfo.serverFunctions || rscInfo.clientEntry)
     declareSideEffects(loader, environment === 'rsc' && boundary !== 'client');
 
-  if (facts.twin) {
-    // Never called: it makes the bundler build the twin, into the same chunks unless there is no SSR.
-    const mode = facts.client && !link.ssr ? 'webpackMode: "weak"' : EAGER;
-    const twin = twinRequest(facts.twin);
-    suffix += `\n;${lazyImport(isDataUri ? rootRequest(link.server, twin) : twin, mode)}`;
+  if (rscInfo.bridge) {
+    // This import is never called. It makes the bundler build the bridge, and with SSR put it in the same chunks.
+    const mode = rscInfo.client && !setup.ssr ? 'webpackMode: "weak"' : EAGER;
+    const bridge = bridgeRequest(rscInfo.bridge);
+    suffix += `\n;${lazyImport(isDataUri ? rootRequest(setup.server, bridge) : bridge, mode)}`;
   }
   return { ...compiled, code: compiled.code + suffix };
 }

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
-import { loadersOf } from '../bundler/link.js';
 import { loaderFile } from '../bundler/paths.js';
 import { digest } from '../manifests/ids.js';
 import type { ClientReferencesMap, ServerReferencesMap } from '../manifests/types.js';
 import { checkOptions, directiveList, sharedMap, text } from '../options.js';
 import type { DirectiveDefinition } from '../transforms/define-directive.js';
 import type { Environment } from '../transforms/types.js';
+import { LOADERS, type LoaderItem } from './loader-item.js';
 
 export interface WebpackRscSsrLoaderOptions {
   serverReferencesMap: ServerReferencesMap;
@@ -19,14 +19,6 @@ export interface WebpackRscServerLoaderOptions extends WebpackRscSsrLoaderOption
 export interface WebpackRscClientLoaderOptions extends WebpackRscSsrLoaderOptions {
   /** Where stubs import `callServer` from. Default: `flightpack/browser`. */
   callServerImportSource?: string | undefined;
-}
-
-/** An item for a rule's `use`. List it before your transpiler, so that it runs afterwards. */
-export interface LoaderItem {
-  loader: string;
-  ident: string;
-  options: WebpackRscClientLoaderOptions &
-    Partial<WebpackRscServerLoaderOptions> & { environment: Environment };
 }
 
 const { version } = JSON.parse(readFileSync(require.resolve('../../package.json'), 'utf8')) as {
@@ -47,7 +39,10 @@ function createItem(
   const fingerprint = digest(JSON.stringify([version, handlers, options.callServerImportSource]), 8);
   const ident = `flightpack-${environment === 'client' ? 'client' : 'server'}-${fingerprint}`;
   const item = { loader: loaderFile('directive'), ident, options: { ...options, environment } };
-  loadersOf(options.serverReferencesMap)[environment] = item;
+  LOADERS.set(options.serverReferencesMap, {
+    ...LOADERS.of(options.serverReferencesMap),
+    [environment]: item,
+  });
   return item;
 }
 

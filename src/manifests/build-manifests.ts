@@ -1,53 +1,66 @@
-import type { ClientPart, ServerBuild } from './server-build.js';
-import type { ClientManifest, ManifestEntry, ServerLocations, ServerManifest, SsrManifest } from './types.js';
+import type { ServerBuild } from './server-build.js';
+import type {
+  ClientImport,
+  ClientManifest,
+  ManifestEntry,
+  ServerFunction,
+  ServerLocations,
+  ServerManifest,
+  SsrManifest,
+} from './types.js';
 
 export type BrowserLocation = Omit<ManifestEntry, 'name'>;
 
 const dictionary = <Value>(): Record<string, Value> => Object.create(null);
 
-/** One manifest for all server runtimes. Where they differ, the first wins. */
-export function mergeServerManifests(functions: ServerBuild['functions']): ServerManifest {
-  const entries = Object.values(functions)
-    .reverse()
-    .flatMap((manifest) => Object.entries(manifest));
-  return Object.assign(
-    dictionary<ManifestEntry>(),
-    Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : Number(a > b)))),
-  );
+/** With no `runtime`, one manifest for all of them. Where they differ, the first wins. */
+export function buildServerManifest(functions: readonly ServerFunction[], runtime?: string): ServerManifest {
+  const manifest = dictionary<ManifestEntry>();
+  for (const { id, name, location } of functions) {
+    const found = runtime === undefined ? Object.values(location)[0] : location[runtime];
+    if (found) manifest[id] = { ...found, name };
+  }
+  return manifest;
 }
 
-export function buildClientManifest(locations: Map<ClientPart, BrowserLocation>): ClientManifest {
+export function buildClientManifest(locations: Map<ClientImport, BrowserLocation>): ClientManifest {
   const manifest = dictionary<ManifestEntry>();
-  for (const [part, { id, chunks, async }] of locations) {
+  for (const [clientImport, { id, chunks, async }] of locations) {
     // React takes this flag from the client manifest for SSR too.
-    const isAsync = async || Object.values(part.ssr).some((location) => location.async);
-    for (const reference of part.references)
+    const isAsync = async || Object.values(clientImport.ssr).some((location) => location.async);
+    for (const reference of clientImport.references)
       manifest[reference.id] = { id, chunks, name: reference.exportName, ...(isAsync && { async: true }) };
   }
   return manifest;
 }
 
 export function buildModuleMap(
-  locations: Map<ClientPart, BrowserLocation>,
+  locations: Map<ClientImport, BrowserLocation>,
   runtime?: string,
 ): SsrManifest['moduleMap'] {
   const moduleMap = dictionary<Record<string, ManifestEntry>>();
-  for (const [part, { id }] of locations) {
-    const location = runtime === undefined ? Object.values(part.ssr)[0] : part.ssr[runtime];
+  for (const [clientImport, { id }] of locations) {
+    const location = runtime === undefined ? Object.values(clientImport.ssr)[0] : clientImport.ssr[runtime];
     if (!location) continue;
     const exports = (moduleMap[id] ??= dictionary());
-    for (const { exportName } of part.references) exports[exportName] = { ...location, name: exportName };
+    for (const { exportName } of clientImport.references)
+      exports[exportName] = { ...location, name: exportName };
   }
   return moduleMap;
 }
 
 export function buildByRuntime(
   build: ServerBuild,
-  locations: Map<ClientPart, BrowserLocation>,
+  locations: Map<ClientImport, BrowserLocation>,
 ): Record<string, ServerLocations> | undefined {
-  const runtimes = Object.entries(build.functions);
-  if (runtimes.length < 2) return undefined;
+  if (build.runtimes.length < 2) return undefined;
   return Object.fromEntries(
-    runtimes.map(([runtime, server]) => [runtime, { server, moduleMap: buildModuleMap(locations, runtime) }]),
+    build.runtimes.map((runtime) => [
+      runtime,
+      {
+        server: buildServerManifest(build.serverFunctions, runtime),
+        moduleMap: buildModuleMap(locations, runtime),
+      },
+    ]),
   );
 }

@@ -1,5 +1,4 @@
 import { digest } from './ids.js';
-import type { ClientPart } from './server-build.js';
 
 /** Users name chunks too, so ours are known by the whole shape of their names, and not by a prefix. */
 export const OWN_CHUNK = /^rsc-(css-|unused-)?[0-9a-f]{10}$/;
@@ -11,8 +10,8 @@ export const chunkNameFor = (key: string, kind: '' | 'css-' | 'unused-' = ''): s
 /** Neither is ever loaded. The first keeps the list of imports out of the entry. */
 export const UNLOADED_CHUNKS = [chunkNameFor('list', 'unused-'), chunkNameFor('styles', 'unused-')] as const;
 
-/** Sizes are bytes of source, with a shared dependency divided among the parts that use it. */
-const HEAVY_PART = 20_000;
+/** Sizes are bytes of source, with a shared dependency divided among the client imports that use it. */
+const HEAVY_IMPORT = 20_000;
 const ENTRY_ALLOWANCE = 16_000;
 const PACK_SIZE = 150_000;
 const SHARED_REQUESTS_PER_ROUTE = 4;
@@ -22,11 +21,10 @@ export interface Weight {
   hasStyles: boolean;
 }
 
-export interface PlanInput {
-  parts: ClientPart[];
-  /** The chunk groups that are server entries. */
-  entryRoutes: Set<number>;
-  weigh(parts: ClientPart[]): Map<ClientPart, Weight>;
+/** A client import, and the server chunk groups that can render it, by index. */
+export interface Routed {
+  readonly key: string;
+  readonly routes: number[];
 }
 
 export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
@@ -38,29 +36,31 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
   return groups;
 }
 
-export function nameChunk(parts: ClientPart[]): void {
-  const name = chunkNameFor(
-    parts
-      .map(({ key }) => key)
-      .sort()
-      .join('\0'),
-  );
-  for (const part of parts) part.chunkName = name;
-}
-
 /**
- * Gives parts that the same routes render one chunk, so a route gets nothing it cannot use and nothing twice.
- * Two exceptions save requests: small parts that every page can render join the entry, and where routes mix
- * many small shared parts, those are packed together.
+ * Gives client imports that the same routes render one chunk, so that a route gets nothing that it cannot use and
+ * nothing twice. Two exceptions save requests. Small ones that every page can render join the entry, and so get no
+ * name. Where routes mix many small shared ones, those are packed together.
  */
-export function planClientChunks({ parts, entryRoutes, weigh }: PlanInput): void {
-  const inEntry = parts.filter(({ routes }) => routes.some((route) => entryRoutes.has(route)));
-  const groups = [
-    ...groupBy(
-      parts.filter((part) => !inEntry.includes(part)),
-      ({ routes }) => routes.join(),
-    ).values(),
-  ];
+export function planClientChunks<Item extends Routed>(
+  items: Item[],
+  entryRoutes: ReadonlySet<number>,
+  weigh: (some: Item[]) => Map<Item, Weight>,
+): Map<Item, string> {
+  const names = new Map<Item, string>();
+  const nameChunk = (members: Item[]): void => {
+    const name = chunkNameFor(
+      members
+        .map(({ key }) => key)
+        .sort()
+        .join('\0'),
+    );
+    for (const member of members) names.set(member, name);
+  };
+  const byRoutes = (some: Item[]): Item[][] => [...groupBy(some, ({ routes }) => routes.join()).values()];
+  const isOnEveryPage = ({ routes }: Item): boolean => routes.some((route) => entryRoutes.has(route));
+
+  const inEntry = items.filter(isOnEveryPage);
+  const groups = byRoutes(items.filter((item) => !isOnEveryPage(item)));
   const shared = groups.filter((group) => group[0]!.routes.length > 1);
   const requests = groupBy(
     shared.flatMap((group) => group[0]!.routes),
@@ -70,22 +70,21 @@ export function planClientChunks({ parts, entryRoutes, weigh }: PlanInput): void
     group[0]!.routes.some((route) => requests.get(route)!.length > SHARED_REQUESTS_PER_ROUTE),
   );
   const weights = weigh([...inEntry, ...crowded.flat()]);
-  const sizeOf = (group: ClientPart[]): number =>
-    group.reduce((sum, part) => sum + weights.get(part)!.size, 0);
+  const sizeOf = (group: Item[]): number => group.reduce((sum, item) => sum + weights.get(item)!.size, 0);
 
   groups.forEach(nameChunk);
-  const packs: ClientPart[][] = [];
-  for (const group of crowded.filter((candidate) => sizeOf(candidate) < HEAVY_PART)) {
+  const packs: Item[][] = [];
+  for (const group of crowded.filter((candidate) => sizeOf(candidate) < HEAVY_IMPORT)) {
     const last = packs.at(-1);
     if (last && sizeOf(last) + sizeOf(group) <= PACK_SIZE) last.push(...group);
     else packs.push([...group]);
   }
   packs.forEach(nameChunk);
 
-  const light = inEntry.filter((part) => sizeOf([part]) < HEAVY_PART);
-  for (const part of inEntry) if (!light.includes(part)) nameChunk([part]);
+  const light = inEntry.filter((item) => sizeOf([item]) < HEAVY_IMPORT);
+  for (const item of inEntry) if (!light.includes(item)) nameChunk([item]);
   // Stylesheets stay out of the entry, whose CSS is on every page.
   const canJoinEntry = entryRoutes.size === 1 && groups.length > 0 && sizeOf(light) <= ENTRY_ALLOWANCE;
-  const apart = light.filter((part) => !canJoinEntry || weights.get(part)!.hasStyles);
-  groupBy(apart, ({ routes }) => routes.join()).forEach(nameChunk);
+  byRoutes(light.filter((item) => !canJoinEntry || weights.get(item)!.hasStyles)).forEach(nameChunk);
+  return names;
 }

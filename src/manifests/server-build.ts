@@ -1,58 +1,79 @@
-import type { ClientReference, ManifestEntry, ServerManifest } from './types.js';
+// What one server compilation hands to the client plugin: the two maps, and beside them a `ServerBuild`.
+import { resourceIn, splitQuery } from '../bundler/paths.js';
+import { slot } from '../bundler/slot.js';
+import { chunkNameFor, groupBy } from './client-chunks.js';
+import { rootRelative } from './ids.js';
+import type { ServerStyles } from './styles.js';
+import type { ClientImport, ClientReferencesMap, ServerFunction, ServerReferencesMap } from './types.js';
 
-/** Exports of one client module that are used by the same routes, and so are loaded together. */
-export interface ClientPart {
-  /** Unique, and the same on every machine. */
-  key: string;
-  resource: string;
-  /** A module that has to run first. */
-  via: string | undefined;
-  /** For a package's file: how server code asked for it. */
-  origin?: { context: string; request: string } | undefined;
-  references: ClientReference[];
-  /** Other exports of the module are in other parts. */
-  partial: boolean;
-  /** The server chunk groups that can render it, by index. */
-  routes: number[];
-  /** The browser chunk to put it in. Absent if it goes in the entry. */
-  chunkName?: string | undefined;
-  /** Where SSR finds it, by server runtime. */
-  ssr: Record<string, Omit<ManifestEntry, 'name'>>;
-}
-
-/** The stylesheets and client parts of one server chunk group, in import order. */
-export interface ImportSequence {
-  items: string[];
-  /** The groups that are always loaded before it, by index. */
-  ancestors: number[];
-}
-
-export interface ServerStyles {
-  /** By the id of the module that links them, or the empty key for every page: requests for the client compiler. */
-  byOwner: Map<string, string[]>;
-  sequences: ImportSequence[];
-}
-
-/** All that the client plugin needs from one server compilation. */
-export interface ServerBuild {
+/** What the maps do not say: where each reference is in the server's output, and which chunk suits it in the browser. */
+export type ServerBuild = Readonly<{
   hash: string;
-  parts: ClientPart[];
-  clientEntries: string[];
+  clientImports: readonly ClientImport[];
+  serverFunctions: readonly ServerFunction[];
+  /** The server's bundler runtimes, which cannot load each other's chunks. */
+  runtimes: readonly string[];
+  clientEntries: readonly string[];
   styles: ServerStyles;
-  /** By server runtime. */
-  functions: Record<string, ServerManifest>;
   /** Files that must be stubs in the browser. */
-  serverModules: Set<string>;
+  serverModules: ReadonlySet<string>;
   hasCaptures: boolean;
-  publicAssets: Map<string, Uint8Array>;
+  /** False while the dev middleware leaves some routes uncompiled. */
+  isComplete: boolean;
+  publicAssets: ReadonlyMap<string, Uint8Array>;
+}>;
+
+/** After a failed compilation, `build` is the last good one, and the maps are still those of that build. */
+export type HandOver = Readonly<{ build: ServerBuild | undefined; failed: boolean }>;
+
+export const HAND_OVER = slot<ClientReferencesMap, HandOver>('hand-over');
+
+interface Maps {
+  clientReferencesMap: ClientReferencesMap;
+  serverReferencesMap: ServerReferencesMap;
 }
 
-/** The export name of each function in its twin. An inline function can have the name of an export. */
-export function twinExports(functions: { id: string; name: string }[]): [name: string, id: string][] {
-  // Rspack would make an export of this name the prototype of the others.
-  const seen = new Set(['__proto__']);
-  const pairs = functions
-    .toReversed()
-    .map(({ id, name }): [string, string] => [seen.size < seen.add(name).size ? name : `${name}~inline`, id]);
-  return pairs.reverse();
+const keyOf = ({ resource }: { resource: string }): string => splitQuery(resourceIn(resource))[0];
+
+export function fillMaps({ clientReferencesMap, serverReferencesMap }: Maps, build: ServerBuild): void {
+  clientReferencesMap.clear();
+  serverReferencesMap.clear();
+  for (const [path, same] of groupBy(build.clientImports, keyOf))
+    clientReferencesMap.set(
+      path,
+      same.flatMap(({ references }) => references.map((reference) => ({ ...reference }))),
+    );
+  for (const [path, same] of groupBy(build.serverFunctions, keyOf)) {
+    const exportNames = [...new Set(same.map(({ name }) => name))].sort();
+    serverReferencesMap.set(path, { exportNames, moduleId: same[0]!.moduleId });
+  }
+}
+
+/** The build with exactly the references that the maps have now. One that a plugin has added gets a chunk of its own. */
+export function readMaps(
+  { clientReferencesMap, serverReferencesMap }: Maps,
+  build: ServerBuild,
+  root: string,
+): ServerBuild {
+  const byId = new Map(
+    build.clientImports.flatMap((planned) => planned.references.map(({ id }) => [id, planned] as const)),
+  );
+  const clientImports = [...clientReferencesMap].flatMap(([path, all]) =>
+    Array.from(
+      groupBy(all, ({ id }) => byId.get(id)),
+      ([planned, references]): ClientImport => {
+        if (planned) return { ...planned, references };
+        const key = `${rootRelative(root, path)}#added`;
+        const partial = references.length < all.length;
+        return { key, resource: path, references, partial, chunkName: chunkNameFor(key), ssr: {} };
+      },
+    ),
+  );
+  return Object.freeze({
+    ...build,
+    clientImports,
+    serverFunctions: build.serverFunctions.filter((found) =>
+      serverReferencesMap.get(keyOf(found))?.exportNames.includes(found.name),
+    ),
+  });
 }

@@ -71,6 +71,36 @@ export interface ServerReferencesModuleInfo {
   moduleId?: ModuleId;
 }
 
-/** Keyed by resource path. The server plugin refills both maps in every compilation. */
+/** How each of the server's bundler runtimes finds a module. */
+export type ServerLocation = Readonly<Record<string, Omit<ManifestEntry, 'name'>>>;
+
+/** One `import()` of the client build: the exports of a client module that the same routes use. */
+export type ClientImport = Readonly<{
+  /** Unique, and the same on every machine. */
+  key: string;
+  resource: string;
+  /** A module that has to run first. */
+  via?: string | undefined;
+  /** For a package's file: how server code asked for it. */
+  origin?: { context: string; request: string } | undefined;
+  references: readonly ClientReference[];
+  /** Other exports of the module are in other imports. */
+  partial: boolean;
+  /** The browser chunk to put it in. Absent if it goes in the entry. */
+  chunkName?: string | undefined;
+  ssr: ServerLocation;
+}>;
+
+export type ServerFunction = Readonly<{
+  id: string;
+  /** The module that defines it. */
+  resource: string;
+  /** The module that exports it for the manifest, and under which name. */
+  moduleId: ModuleId;
+  name: string;
+  location: ServerLocation;
+}>;
+
+/** Keyed by resource path. The server plugin refills both maps in every compilation, and the client plugin reads them. */
 export type ClientReferencesMap = Map<string, ClientReference[]>;
 export type ServerReferencesMap = Map<string, ServerReferencesModuleInfo>;

@@ -2,20 +2,20 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { Compiler } from 'webpack';
 import { addToEntry, asCompiler, report, requireSettings } from '../bundler/compat.js';
-import { attachLink, linkOf } from '../bundler/link.js';
+import { CLIENT_COMPILER, SETUP } from '../bundler/setup.js';
 import { manifestsFilename, manifestsModule } from '../manifests/manifests-module.js';
-import type { ServerBuild } from '../manifests/server-build.js';
+import { HAND_OVER, readMaps, type ServerBuild } from '../manifests/server-build.js';
 import type { ClientReferencesMap, Manifests, RuntimeManifests } from '../manifests/types.js';
 import { useTerserOnNewWebpack } from '../bundler/minifier.js';
 import { checkOptions, sharedMap } from '../options.js';
 import { emitText } from './assets.js';
-import { withBrowserFiles } from './client/browser-files.js';
+import { adaptToBrowser } from './client/adapt-to-browser.js';
 import { keepOutOfChunkTables } from './client/chunk-tables/index.js';
-import { ClientCompilation } from './client/client-compilation.js';
+import { ClientCompilation, MANIFESTS } from './client/client-compilation.js';
 import { configureClient } from './client/configure-client.js';
 import { listRequest } from './client/lists.js';
 import { checkClientWiring } from './client/wiring.js';
-import { alignClassNames } from './configure.js';
+import { alignClassNames } from './class-names.js';
 import { serveOnlyClient } from './dev-server.js';
 import { CLIENT_OPTIONS } from './option-rules.js';
 
@@ -51,8 +51,8 @@ export class WebpackRscClientPlugin {
     this.#options = options;
   }
 
-  apply(host: object): void {
-    const compiler = asCompiler(host);
+  apply(given: object): void {
+    const compiler = asCompiler(given);
     const {
       clientReferencesMap,
       onManifests,
@@ -60,44 +60,39 @@ export class WebpackRscClientPlugin {
       ssrManifestFilename = 'react-ssr-manifest.json',
     } = this.#options;
     const stages = compiler.webpack.Compilation;
+    // These are replaced together as each compilation starts.
+    let build: ServerBuild | undefined;
     let current: ClientCompilation | undefined;
-    let manifests: RuntimeManifests | undefined;
     let mayEmit = false;
+    CLIENT_COMPILER.set(clientReferencesMap, compiler);
     requireSettings(compiler);
     useTerserOnNewWebpack(compiler);
     alignClassNames(compiler);
 
-    const connect = (): void => {
-      const link = linkOf(clientReferencesMap);
-      if (link) attachLink(compiler, Object.assign(link, { client: compiler }));
-    };
     compiler.hooks.environment.tap(NAME, () => {
-      connect();
-      const link = linkOf(clientReferencesMap);
-      if (link) serveOnlyClient(compiler, link.server, link.devServer);
-      configureClient(compiler, linkOf(clientReferencesMap), (module) =>
-        current?.styles?.chunkNameOf(module),
-      );
+      const setup = SETUP.of(clientReferencesMap);
+      if (setup) serveOnlyClient(compiler, setup.server, setup.devServer);
+      configureClient(compiler, setup, (module) => current?.styles?.chunkNameOf(module));
     });
 
-    let build: ServerBuild | undefined;
-    compiler.hooks.beforeRun.tapPromise(NAME, prepare);
-    compiler.hooks.watchRun.tapPromise(NAME, prepare);
-    async function prepare(): Promise<void> {
-      connect();
-      const found = linkOf(compiler)?.build;
-      build = found && { ...found, parts: await withBrowserFiles(compiler, found.parts) };
+    async function takeHandOver(): Promise<void> {
+      const setup = SETUP.of(clientReferencesMap);
+      const handed = HAND_OVER.of(clientReferencesMap)?.build;
+      if (setup) SETUP.set(compiler, setup);
+      build =
+        setup && handed && (await adaptToBrowser(compiler, readMaps(setup, handed, setup.server.context)));
     }
+    // These run late, so that other plugins can change the maps in the same hooks.
+    compiler.hooks.beforeRun.tapPromise({ name: NAME, stage: 100 }, takeHandOver);
+    compiler.hooks.watchRun.tapPromise({ name: NAME, stage: 100 }, takeHandOver);
 
     compiler.hooks.thisCompilation.tap(NAME, (compilation) => {
-      const link = linkOf(compiler);
-      const wiring = checkClientWiring(compiler, link);
+      const setup = SETUP.of(compiler);
+      const serverFailed = Boolean(HAND_OVER.of(clientReferencesMap)?.failed);
+      const wiring = checkClientWiring(compiler, setup, Boolean(build) || serverFailed);
       const step =
-        link?.build && wiring.length === 0
-          ? new ClientCompilation(compilation, link, build ?? link.build)
-          : undefined;
-      const serverFailed = link?.failed;
-      [current, manifests, mayEmit] = [step, undefined, false];
+        setup && build && wiring.length === 0 ? new ClientCompilation(compilation, setup, build) : undefined;
+      [current, mayEmit] = [step, false];
 
       compilation.hooks.afterOptimizeModules.tap(NAME, () => {
         const problems = [...wiring, ...(step?.readGraph() ?? [])];
@@ -113,7 +108,8 @@ export class WebpackRscClientPlugin {
       );
       compilation.hooks.processAssets.tap({ name: NAME, stage: stages.PROCESS_ASSETS_STAGE_ANALYSE }, () => {
         if (serverFailed) return;
-        manifests = step.manifests();
+        const manifests = Object.freeze(step.manifests());
+        MANIFESTS.set(compilation, manifests);
         emitText(compilation, clientManifestFilename, JSON.stringify(manifests.client));
         emitText(compilation, ssrManifestFilename, JSON.stringify(manifests.ssr));
       });
@@ -130,10 +126,10 @@ export class WebpackRscClientPlugin {
       );
     });
     compiler.hooks.shouldEmit.tap(NAME, () => (mayEmit ? undefined : false));
-    compiler.hooks.afterEmit.tapPromise(NAME, async () => {
+    compiler.hooks.afterEmit.tapPromise(NAME, async (compilation) => {
+      const manifests = MANIFESTS.of(compilation);
       if (!manifests) return;
-      const link = Object.assign(linkOf(compiler)!, { manifests });
-      await writeToServerOutput(link.server, manifests);
+      await writeToServerOutput(SETUP.of(compiler)!.server, manifests);
       const { buildId, client, ssr, server, entries } = manifests;
       await onManifests?.({ buildId, client, ssr, server, entries });
     });

@@ -6,8 +6,8 @@ import type { Compiler, RuleSetRule, RuleSetUseFunction, RuleSetUseItem } from '
 import { decodeRootRequests, withCodeFilter } from '../bundler/compat.js';
 import { STAR_MARKER } from '../bundler/star-marker.js';
 import { LIST_LOADER, loaderFile, ROOT_ALIAS, RUNTIME_DIR, runtimeFile } from '../bundler/paths.js';
-import type { LoaderItem } from '../loaders/factories.js';
-import { prefilterFor } from '../transforms/compile.js';
+import type { LoaderItem } from '../loaders/loader-item.js';
+import { prefilterFor } from '../transforms/prefilter.js';
 import type { Environment } from '../transforms/types.js';
 
 type Resolve = Compiler['options']['resolve'];
@@ -74,16 +74,6 @@ export function publicPathOf(client: Compiler): string | undefined {
   if (typeof publicPath !== 'string') return undefined;
   if (publicPath === 'auto') return '/';
   return /^(\/|[a-z][\w+.-]*:)/i.test(publicPath) ? publicPath : `/${publicPath.replace(/^\.\//, '')}`;
-}
-
-/** Native CSS Modules name classes after things that differ between the two compilers, unless told otherwise. */
-export function alignClassNames({ options }: Compiler): void {
-  const generator = (options.module.generator ??= {}) as Record<
-    string,
-    { localIdentName?: unknown } | undefined
-  >;
-  const localIdentName = options.mode === 'development' ? '[name]__[local]--[hash:6]' : '[local]-[hash:8]';
-  for (const type of ['css/auto', 'css/module']) generator[type] = { localIdentName, ...generator[type] };
 }
 
 export interface SharedSettings {

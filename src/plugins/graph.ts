@@ -1,13 +1,13 @@
 import type { Chunk, Compilation, Module } from 'webpack';
 import {
   chunksOf,
-  factsOf,
+  rscInfoOf,
   incomingEdges,
   resourceOf,
   runtimesOf,
   usedExports,
   type Edge,
-  type ModuleFacts,
+  type ModuleRscInfo,
 } from '../bundler/compat.js';
 
 export function memoize<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
@@ -21,7 +21,7 @@ export function memoize<Key, Value>(compute: (key: Key) => Value): (key: Key) =>
 /** A compilation's modules before concatenation. Each answer is kept, since on Rspack each is a call into Rust. */
 export class Graph {
   readonly resources = new Map<Module, string>();
-  readonly facts = new Map<Module, ModuleFacts>();
+  readonly rscInfo = new Map<Module, ModuleRscInfo>();
   readonly chunks = memoize((module: Module): Chunk[] => chunksOf(this.compilation, module));
   readonly incoming = memoize((module: Module): Edge[] => incomingEdges(this.compilation, module));
   readonly #origins = memoize((module: Module): (Module | null)[] => [
@@ -37,8 +37,8 @@ export class Graph {
   constructor(readonly compilation: Compilation) {
     for (const module of compilation.modules) {
       this.resources.set(module, resourceOf(module));
-      const facts = factsOf(module);
-      if (facts) this.facts.set(module, facts);
+      const rscInfo = rscInfoOf(module);
+      if (rscInfo) this.rscInfo.set(module, rscInfo);
     }
   }
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { Module } from 'webpack';
 import { RSC_LAYER } from '../bundler/layers.js';
-import { isTwin } from '../bundler/twins.js';
+import { isBridge } from '../bundler/bridges.js';
 import { isInside, RUNTIME_DIR, runtimeFile, splitQuery } from '../bundler/paths.js';
 import { rootRelative } from '../manifests/ids.js';
 import { codeFrame, positionAt } from '../transforms/source-error.js';
@@ -60,7 +60,7 @@ function describe(graph: Graph, chain: Module[], specifier: string, cause: strin
     ...chain.slice(1),
   ];
   const files = [...new Set(whole.map((module) => splitQuery(graph.resources.get(module) ?? '')[0]))].filter(
-    (file) => file && !isTwin(file) && !isInside(RUNTIME_DIR, file),
+    (file) => file && !isBridge(file) && !isInside(RUNTIME_DIR, file),
   );
   const steps = [...files.map((file) => rootRelative(root, file)), specifier].join('\n  → ');
   const importer = splitQuery(graph.resources.get(chain.at(-1)!)!)[0];
@@ -81,7 +81,7 @@ function importersOf(graph: Graph, targets: Map<string, string>): [importer: Mod
 /** In the server compilation: the way to `module` from where client code begins, if it is client code. */
 export function clientChainTo(graph: Graph, module: Module): Module[] | undefined {
   if (module.layer === RSC_LAYER) return undefined;
-  const isBoundary = (candidate: Module): boolean => isTwin(graph.resources.get(candidate) ?? '', 'ssr');
+  const isBoundary = (candidate: Module): boolean => isBridge(graph.resources.get(candidate) ?? '', 'ssr');
   return chainTo(graph, module, isBoundary, ({ layer }) => layer !== RSC_LAYER);
 }
 

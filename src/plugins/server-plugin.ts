@@ -1,18 +1,25 @@
 import { randomBytes } from 'node:crypto';
 import { resolve } from 'node:path';
 import type { Chunk, Compilation } from 'webpack';
-import { addToEntry, asCompiler, factsOf, report, requireSettings, rootRequest } from '../bundler/compat.js';
+import {
+  addToEntry,
+  asCompiler,
+  rscInfoOf,
+  report,
+  requireSettings,
+  rootRequest,
+} from '../bundler/compat.js';
 import { RSC_LAYER } from '../bundler/layers.js';
-import { attachLink, type Link } from '../bundler/link.js';
-import { includeTwin, twinRequest } from '../bundler/twins.js';
-import { mergeServerManifests } from '../manifests/build-manifests.js';
+import { SETUP, type Setup } from '../bundler/setup.js';
+import { includeBridge, bridgeRequest } from '../bundler/bridges.js';
+import { buildServerManifest } from '../manifests/build-manifests.js';
 import { manifestsFilename, missingManifestsModule } from '../manifests/manifests-module.js';
-import type { ServerBuild } from '../manifests/server-build.js';
+import { fillMaps, HAND_OVER, type ServerBuild } from '../manifests/server-build.js';
 import type { ClientReferencesMap, ServerReferencesMap } from '../manifests/types.js';
 import { useTerserOnNewWebpack } from '../bundler/minifier.js';
 import { checkOptions, sharedMap } from '../options.js';
 import { emitText, outputHash } from './assets.js';
-import { alignClassNames } from './configure.js';
+import { alignClassNames } from './class-names.js';
 import { hideFromDevServers } from './dev-server.js';
 import { Graph } from './graph.js';
 import { checkImports } from './import-guards.js';
@@ -56,19 +63,19 @@ function chooseSecrets(option: string | string[] | undefined): string[] {
 /** Adds what no emitted module imports: the `serverModules`, and with SSR off, the functions behind each stub. */
 async function includeUnreached(
   compilation: Compilation,
-  { ssr }: Link,
+  { ssr }: Setup,
   serverModules: string[],
 ): Promise<void> {
   const { context } = compilation.compiler;
   const include = async (requests: string[]): Promise<void> => {
     for (const name of compilation.entries.keys())
-      await addToEntry(compilation, 'addInclude', twinRequest(includeTwin(requests)), name);
+      await addToEntry(compilation, 'addInclude', bridgeRequest(includeBridge(requests)), name);
   };
   if (serverModules.length > 0)
     await include(serverModules.map((path) => rootRequest(compilation.compiler, resolve(context, path))));
   if (ssr) return;
-  const stubs = [...compilation.modules].filter(({ layer }) => layer !== RSC_LAYER).map(factsOf);
-  await include(stubs.flatMap((facts) => (facts?.serverModule && facts.twin) || []).sort());
+  const stubs = [...compilation.modules].filter(({ layer }) => layer !== RSC_LAYER).map(rscInfoOf);
+  await include(stubs.flatMap((rscInfo) => (rscInfo?.serverModule && rscInfo.bridge) || []).sort());
 }
 
 /** Finds every client and server reference in the server compilation, fills the maps and emits the server manifest. */
@@ -86,8 +93,8 @@ export class WebpackRscServerPlugin {
     this.#options = options;
   }
 
-  apply(host: object): void {
-    const compiler = asCompiler(host);
+  apply(given: object): void {
+    const compiler = asCompiler(given);
     const {
       clientReferencesMap,
       serverReferencesMap,
@@ -96,48 +103,41 @@ export class WebpackRscServerPlugin {
       ssr = true,
       serverModules = [],
     } = this.#options;
-    const link: Link = {
+    const setup: Setup = Object.freeze({
       clientReferencesMap,
       serverReferencesMap,
       server: compiler,
       ssr,
       secrets: chooseSecrets(secret),
       devServer: hideFromDevServers(compiler),
-    };
-    const publicAssets = new PublicAssets(link);
-    attachLink(clientReferencesMap, link);
-    attachLink(compiler, link);
+    });
+    const publicAssets = new PublicAssets(setup);
+    SETUP.set(clientReferencesMap, setup);
+    SETUP.set(compiler, setup);
+    HAND_OVER.set(clientReferencesMap, Object.freeze({ build: undefined, failed: false }));
     requireSettings(compiler);
     useTerserOnNewWebpack(compiler);
     alignClassNames(compiler);
 
     compiler.hooks.environment.tap(NAME, () => {
-      configureServer(link, encryptionModule);
+      configureServer(setup, encryptionModule);
       publicAssets.configure();
       addExternals(compiler);
     });
     if (!ssr || serverModules.length > 0)
       compiler.hooks.finishMake.tapPromise(NAME, (compilation) =>
-        includeUnreached(compilation, link, serverModules),
+        includeUnreached(compilation, setup, serverModules),
       );
-
-    let build: ServerBuild | undefined;
-    compiler.hooks.thisCompilation.tap(NAME, (compilation) => {
-      build = undefined;
-      this.#tapCompilation(compilation, link, publicAssets, (finished) => (build = finished));
-    });
+    compiler.hooks.thisCompilation.tap(NAME, (compilation) =>
+      this.#tapCompilation(compilation, setup, publicAssets),
+    );
     compiler.hooks.done.tap({ name: NAME, stage: -1 }, ({ compilation }) => {
-      link.failed = compilation.errors.length > 0;
-      if (build && !link.failed) link.build = build;
+      const { build } = HAND_OVER.of(clientReferencesMap)!;
+      HAND_OVER.set(clientReferencesMap, Object.freeze({ build, failed: compilation.errors.length > 0 }));
     });
   }
 
-  #tapCompilation(
-    compilation: Compilation,
-    link: Link,
-    publicAssets: PublicAssets,
-    onBuild: (build: ServerBuild) => void,
-  ): void {
+  #tapCompilation(compilation: Compilation, setup: Setup, publicAssets: PublicAssets): void {
     const { compiler, hooks } = compilation;
     const stages = compiler.webpack.Compilation;
     let importingChunks: Chunk[] = [];
@@ -148,34 +148,38 @@ export class WebpackRscServerPlugin {
       const graph = new Graph(compilation);
       for (const { message, severity } of checkReactVersions(compiler))
         report(compilation, message, severity);
-      for (const message of [
-        ...checkServerWiring(link),
+      const problems = [
+        ...checkServerWiring(setup),
         ...checkReactInLayer(graph),
         ...checkImports(graph, 'server'),
         ...publicAssets.find(graph),
-      ])
-        report(compilation, message);
-      finish = readServerGraph(graph, link);
+      ];
+      for (const message of problems) report(compilation, message);
+      finish = readServerGraph(graph, setup.ssr);
       importingChunks = chunksImportingManifests(graph);
     });
     hooks.processAssets.tap({ name: NAME, stage: stages.PROCESS_ASSETS_STAGE_ADDITIONS }, () =>
       pointAtManifests(compilation, importingChunks),
     );
     hooks.processAssets.tap({ name: NAME, stage: stages.PROCESS_ASSETS_STAGE_ANALYSE }, () => {
-      const findings = finish!();
+      const { serverManifestFilename = 'react-server-manifest.json' } = this.#options;
       const esm = Boolean(compiler.options.output.module);
-      onBuild({
-        ...findings,
+      const build: ServerBuild = Object.freeze({
+        ...finish!(),
         hash: outputHash(compilation),
         publicAssets: publicAssets.collect(compilation),
       });
       emitText(
         compilation,
-        this.#options.serverManifestFilename ?? 'react-server-manifest.json',
-        JSON.stringify(mergeServerManifests(findings.functions)),
+        serverManifestFilename,
+        JSON.stringify(buildServerManifest(build.serverFunctions)),
       );
-      // Not on a rebuild, where whatever watches that file would restart the server too early.
-      if (!link.manifests) emitText(compilation, manifestsFilename(esm), missingManifestsModule(esm));
+      // A rebuild leaves this file alone, or whatever watches it would restart the server too early.
+      if (!HAND_OVER.of(setup.clientReferencesMap)!.build)
+        emitText(compilation, manifestsFilename(esm), missingManifestsModule(esm));
+      if (compilation.errors.length > 0) return;
+      fillMaps(setup, build);
+      HAND_OVER.set(setup.clientReferencesMap, Object.freeze({ build, failed: false }));
     });
   }
 }

@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { withHost } from '../host/host-storage.js';
-import type { NodeHandler } from '../host/node-handler.js';
-import type { Host, PageAssets } from '../runtime/host.js';
+import { withRunner } from '../runner/with-runner.js';
+import type { NodeHandler } from '../runner/node-handler.js';
+import type { Runner, PageAssets } from '../runtime/runner.js';
 
 export interface RenderedPage {
   html: string;
@@ -21,19 +21,19 @@ const JOB_HEADER = 'x-flightpack-job';
 
 /** Handlers expect real requests, so they get them from a server on the loopback address that only knows our jobs. */
 export async function startRenderer(handler: NodeHandler, withServer: boolean): Promise<PageRenderer> {
-  const jobs = new Map<unknown, Host>();
+  const jobs = new Map<unknown, Runner>();
   const server = createServer(async (req, res) => {
-    const host = jobs.get(req.headers[JOB_HEADER]);
+    const runner = jobs.get(req.headers[JOB_HEADER]);
     const giveUp = (error?: unknown): void => {
-      if (error) host?.onError(error);
+      if (error) runner?.onError(error);
       if (!res.headersSent) res.writeHead(error ? 500 : 404);
       res.end();
     };
-    if (!host) return giveUp();
+    if (!runner) return giveUp();
     // The port is different every time, and must not get into a page.
     req.headers.host = 'localhost';
     delete req.headers[JOB_HEADER];
-    await withHost(host, async () => handler(req, res, giveUp)).catch(giveUp);
+    await withRunner(runner, async () => handler(req, res, giveUp)).catch(giveUp);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const { port } = server.address() as AddressInfo;

@@ -1,11 +1,11 @@
-import { contains, isFunction, isMethod, quote, type FunctionNode, type Range } from './ast.js';
+import { contains, isFunction, isMethod, type FunctionNode, type Range } from './ast.js';
+import { quote } from './spelling.js';
 import type { DirectiveDefinition, FunctionContext, ModuleContext } from './define-directive.js';
 import { dropUnused } from './drop-unused.js';
-import type { ModuleExports } from './exports.js';
+import { exportsLeadingTo, type ModuleExports } from './exports.js';
 import type { FoundDirective } from './find-directives.js';
 import { ownName, qualifiedNames } from './function-names.js';
 import { hoistFunctions, type HoistRequest } from './hoist.js';
-import { exportsLeadingTo } from './server-module.js';
 import type { SourceModule } from './source-module.js';
 
 type SharedContext = Pick<ModuleContext, 'environment' | 'directive' | 'path' | 'addImport' | 'error'>;
@@ -17,7 +17,7 @@ export function applyDirectives(
   definitions: DirectiveDefinition[],
   exports: ModuleExports,
 ): void {
-  const { editor, facts } = module;
+  const { editor, rscInfo } = module;
   const marked = found.flatMap(({ owner }) => owner ?? []);
   const unmarkedExports = [...new Set(exports.named.map(({ value }) => value).filter(isFunction))].filter(
     (fn) => !marked.includes(fn),
@@ -117,7 +117,7 @@ export function applyDirectives(
     if (!isServerFunction) return;
     const local = exports.named.find(({ value }) => value === fn)?.local;
     const exportedAs = local && exportsLeadingTo(module, exports, local);
-    (facts.serverFunctions ??= []).push({ id, name: names.get(fn)!, ...(exportedAs && { exportedAs }) });
-    if (captureNames[index]!.length > 0) facts.hasCaptures = true;
+    (rscInfo.serverFunctions ??= []).push({ id, name: names.get(fn)!, ...(exportedAs && { exportedAs }) });
+    if (captureNames[index]!.length > 0) rscInfo.hasCaptures = true;
   });
 }

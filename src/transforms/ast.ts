@@ -22,8 +22,6 @@ export interface Range {
   end: number;
 }
 
-export const quote = (value: unknown): string => JSON.stringify(value);
-
 export const contains = (outer: Range, inner: Range): boolean =>
   outer.start <= inner.start && inner.end <= outer.end;
 
@@ -53,10 +51,6 @@ export function staticKey(node: AnyNode): string | undefined {
   if (key.type === 'Literal') return String(key.value);
   return key.type === 'Identifier' && !node.computed ? key.name : undefined;
 }
-
-/** Spells an export name. Only those that need quotes get them, since older parsers refuse quotes. */
-export const exportSpelling = (name: string): string =>
-  /^[A-Za-z_$][\w$]*$/.test(name) ? name : quote(name);
 
 /** The words `export default`, with any comment between them. */
 export function exportDefaultWords(code: string, { start }: Range): Range {

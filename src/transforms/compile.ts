@@ -1,23 +1,21 @@
 import { idsOf } from '../manifests/ids.js';
 import { applyDirectives } from './apply-directives.js';
-import { exportSpelling, quote } from './ast.js';
+import { exportSpelling, quote } from './spelling.js';
 import { reExport, type Boundary } from './boundary.js';
-import { cacheDirective, inlineServerDirective, rejectInlineServerFunction } from './built-in-directives.js';
 import { rejectClientOnlyApis } from './client-only-apis.js';
-import { clientProxy } from './client-proxy.js';
 import type { DirectiveDefinition } from './define-directive.js';
+import { DIRECTIVES } from './directives/index.js';
+import type { BuiltInDirective } from './directives/types.js';
 import { detachFromBarrel, isBarrel, readExports, type ModuleExports, type StarExport } from './exports.js';
 import { findDirectives, isDirective, type FoundDirective } from './find-directives.js';
-import { linkStyles } from './link-styles.js';
-import { createPrefilter, SERVER_DIRECTIVES, type Prefilter } from './prefilter.js';
-import { registerServerModule, serverStub } from './server-module.js';
+import { linkStyles } from './styles.js';
+import { prefilterFor } from './prefilter.js';
+import { mapOfPieces } from './source-map.js';
 import { SourceModule, type ModuleOptions } from './source-module.js';
-import type { Environment, Facts, SourceMap } from './types.js';
+import type { RscInfo, SourceMap } from './types.js';
 
 export interface CompileOptions extends ModuleOptions {
   directives: DirectiveDefinition[];
-  cacheRuntime: string;
-  callServerImportSource: string;
   sourceMap: boolean;
   /** Asked only of a barrel: whether the files behind it may load by themselves. */
   splitsBarrel?: () => boolean;
@@ -34,7 +32,7 @@ export interface Inherited {
 export interface Compiled {
   code: string;
   map?: SourceMap | undefined;
-  facts: Facts;
+  rscInfo: RscInfo;
 }
 
 /** A parsed module. Compiling has two steps, since the targets of its `export *` may take time to resolve. */
@@ -46,15 +44,6 @@ export interface Analysis {
   usesCustomDirective: boolean;
   /** Returns nothing if the module stays as it is. */
   compile(starRequest: (star: StarExport) => string): Compiled | undefined;
-}
-
-const prefilters = new Map<string, Prefilter>();
-
-export function prefilterFor(environment: Environment, directives: DirectiveDefinition[]): Prefilter {
-  const names = [...SERVER_DIRECTIVES, ...directives.map(({ name }) => name)];
-  const key = [environment, ...names].join();
-  if (!prefilters.has(key)) prefilters.set(key, createPrefilter(environment, names));
-  return prefilters.get(key)!;
 }
 
 function parse(code: string, options: CompileOptions): SourceModule | undefined {
@@ -87,69 +76,67 @@ export function analyze(code: string, options: CompileOptions, self = ''): Analy
     module = reexporting(module, exports, self);
     exports = readExports(module);
   }
-  const names = ['client', 'client-entry', 'server', 'cache', ...options.directives.map(({ name }) => name)];
-  const found = inherited ? [] : findDirectives(module, names);
-  const has = (name: string): boolean =>
-    inherited?.directive === name || found.some((directive) => directive.name === name && !directive.owner);
-  const boundary = has('server') ? 'server' : has('client') && environment === 'rsc' ? 'client' : undefined;
+  const customNames = options.directives.map(({ name }) => name);
+  const builtIns = DIRECTIVES.filter(({ name }) => !customNames.includes(name));
+  const found = inherited ? [] : findDirectives(module, builtIns, customNames);
+  const ofFile = builtIns.filter(
+    ({ name }) =>
+      inherited?.directive === name || found.some((directive) => directive.name === name && !directive.owner),
+  );
+  const boundary = ofFile.find((row) => row.isBoundary?.(environment))?.name as Analysis['boundary'];
   if (boundary === 'client' && isBarrel(module) && options.splitsBarrel?.())
     exports = detachFromBarrel(exports);
   const parsed = module;
 
   const compile = (starRequest: Boundary['starRequest']): Compiled | undefined => {
-    const { facts } = parsed;
     const ids =
       boundary === 'client' && inherited?.mergedInto
         ? idsOf(inherited.mergedInto.normalize(), options.development)
         : parsed.ids;
     const crossing: Boundary = { exports, ids, starRequest };
-    if (environment === 'rsc' && has('client-entry'))
-      return { code: 'export {};\n', facts: { clientEntry: true } };
-    if (boundary === 'client') {
-      const inline = found.find(({ name }) => name === 'server');
-      if (inline) rejectInlineServerFunction((cause, cure) => parsed.fail(inline.statement, cause, cure));
-      return { code: clientProxy(parsed, crossing), facts };
+    for (const row of ofFile) {
+      const code = row.replaceFile?.(parsed, crossing, found);
+      if (code !== undefined) return { code, rscInfo: parsed.rscInfo };
     }
-    if (boundary === 'server' && environment !== 'rsc')
-      return { code: serverStub(parsed, crossing, options.callServerImportSource), facts };
-    return editInPlace(parsed, found, boundary && crossing, exports, options);
+    const definitions = builtIns.flatMap(({ name, handlers }) =>
+      handlers ? { name, ...handlers(parsed) } : [],
+    );
+    return editInPlace(
+      parsed,
+      found,
+      [...definitions, ...options.directives],
+      ofFile,
+      crossing,
+      options.sourceMap,
+    );
   };
-  const usesCustomDirective = found.some((directive) =>
-    options.directives.some(({ name }) => name === directive.name),
-  );
+  const usesCustomDirective = found.some(({ name }) => customNames.includes(name));
   return { module, exports, boundary, usesCustomDirective, compile };
 }
 
 function editInPlace(
   module: SourceModule,
   found: FoundDirective[],
-  serverBoundary: Boundary | undefined,
-  exports: ModuleExports,
-  options: CompileOptions,
+  definitions: DirectiveDefinition[],
+  ofFile: BuiltInDirective[],
+  boundary: Boundary,
+  withMap: boolean,
 ): Compiled | undefined {
-  const { editor, program, facts } = module;
-  // The module's own directive already makes server functions of its exports.
+  const { editor, program, rscInfo, options } = module;
+  const { exports } = boundary;
+  // A directive that edits the whole file has already dealt with the functions that the file exports.
   const isCovered = ({ name, owner }: FoundDirective): boolean =>
-    name === 'server' &&
-    (!owner || Boolean(serverBoundary && exports.named.some(({ value }) => value === owner)));
+    ofFile.some((row) => row.name === name && row.editFile) &&
+    (!owner || exports.named.some(({ value }) => value === owner));
   const handled = found.filter((directive) => !isCovered(directive));
-  if (handled.length > 0) {
-    applyDirectives(
-      module,
-      handled,
-      [inlineServerDirective(options.runtime), cacheDirective(options.cacheRuntime), ...options.directives],
-      exports,
-    );
-  }
-  if (serverBoundary) registerServerModule(module, serverBoundary);
+  if (handled.length > 0) applyDirectives(module, handled, definitions, exports);
+  for (const row of ofFile) row.editFile?.(module, boundary);
   if (options.environment === 'rsc') {
     rejectClientOnlyApis(module);
     linkStyles(module, exports);
   }
-  if (!editor.changed && !facts.bareImports) return undefined;
+  if (!editor.changed && !rscInfo.bareImports) return undefined;
   const pieces = editor.pieces(program.body.findLast(isDirective)?.end ?? 0);
-  const map = options.sourceMap
-    ? editor.map(pieces, options.filename, module.inputMap, !module.hidesSource)
-    : undefined;
-  return { code: editor.print(pieces), map, facts };
+  const map = withMap ? mapOfPieces(module, pieces) : undefined;
+  return { code: editor.print(pieces), map, rscInfo };
 }

@@ -1,4 +1,5 @@
 import type { Directive } from './directive-syntax.js';
+import { DIRECTIVES } from './directives/index.js';
 import type { Environment } from './types.js';
 
 /** Names the exports of a runtime module that take over a function. */
@@ -54,7 +55,7 @@ export interface DirectiveDefinition {
   function?(context: FunctionContext): void;
 }
 
-const RESERVED = ['client', 'server', 'cache', 'client-entry', 'server-entry', 'strict'];
+const RESERVED = ['strict', ...DIRECTIVES.filter(({ isReserved }) => isReserved).map(({ name }) => name)];
 
 /** Checks a directive of your own. Pass the result in the `directives` option of `withRsc` or the loaders. */
 export function defineDirective(definition: DirectiveDefinition): DirectiveDefinition {

@@ -32,7 +32,7 @@ function withinOneTypo(a: string, b: string): boolean {
   return fits(x.slice(1), y.slice(1)) || fits(x.slice(1), y) || fits(x, y.slice(1)) || fits(swapped, y);
 }
 
-/** Directives of other tools that read like one of ours with a word added. */
+/** These read like a misspelling of two others. */
 const UNRELATED = ['use server-entry', 'use client-entry'];
 
 /** Which of `names` a string is the directive of, or was probably meant to be. */

@@ -1,5 +1,6 @@
 import type { AnyNode } from 'acorn';
-import { contains, quote, type Range } from './ast.js';
+import { contains, type Range } from './ast.js';
+import { quote } from './spelling.js';
 import type { SourceModule } from './source-module.js';
 
 /** Removes the imports and top-level declarations that only the `removed` code used, directly or through each other. */

@@ -54,7 +54,7 @@ export function detachFromBarrel(exports: ModuleExports): ModuleExports {
   };
 }
 
-function readEsExports({ program }: SourceModule): ModuleExports {
+export function readEsExports({ program }: Pick<SourceModule, 'program'>): ModuleExports {
   const values = new Map<string, AnyNode>();
   const namespaces = new Map<string, string>();
   for (const statement of program.body) {
@@ -156,4 +156,25 @@ function readCommonJsExports({ program }: SourceModule): ModuleExports {
   });
   for (const name of copied) addKeys(gettersOf.get(name));
   return { named: [...named.values()], stars: [], forwardsAt };
+}
+
+/** The exports that lead to a top-level binding, or nothing if this module passes the value on by itself. */
+export function exportsLeadingTo(
+  module: SourceModule,
+  exports: ModuleExports,
+  local: string,
+): string[] | undefined {
+  const onlyCalledOrExported = (identifier: AnyNode): boolean => {
+    const parent = module.parents.get(identifier)!;
+    return (
+      parent.type.startsWith('Export') || (parent.type === 'CallExpression' && parent.callee === identifier)
+    );
+  };
+  const { references = [] } = module.topLevelVariables.find(({ name }) => name === local) ?? {};
+  if (
+    module.isCommonJs ||
+    !references.every(({ init, identifier }) => init || onlyCalledOrExported(identifier))
+  )
+    return undefined;
+  return exports.named.filter((candidate) => candidate.local === local).map(({ name }) => name);
 }

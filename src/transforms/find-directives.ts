@@ -1,8 +1,9 @@
 import type { AnyNode, ExpressionStatement } from 'acorn';
 import { simple } from 'acorn-walk';
-import { isFunction, quote, type FunctionNode } from './ast.js';
+import { isFunction, type FunctionNode } from './ast.js';
+import { quote } from './spelling.js';
 import { intendedDirective, parseDirective, type Directive } from './directive-syntax.js';
-import { SERVER_DIRECTIVES } from './prefilter.js';
+import type { BuiltInDirective } from './directives/types.js';
 import type { SourceModule } from './source-module.js';
 
 export interface FoundDirective extends Directive {
@@ -24,24 +25,33 @@ function textOf({ expression }: ExpressionStatement): string | undefined {
   return undefined;
 }
 
-/** Finds the directives with the given names, and fails on one that JavaScript would silently ignore. */
-export function findDirectives(module: SourceModule, names: string[]): FoundDirective[] {
+/** Finds the directives among the built-in and the user's own, and fails on one that JavaScript would silently ignore. */
+export function findDirectives(
+  module: SourceModule,
+  builtIns: readonly BuiltInDirective[],
+  customNames: string[],
+): FoundDirective[] {
+  const names = [...builtIns.map(({ name }) => name), ...customNames];
+  const checked = builtIns
+    .filter((row) => row.marksServerCode ?? row.isCheckedInAppOnly)
+    .map(({ name }) => name);
   const found: FoundDirective[] = [];
   const visit = (statement: ExpressionStatement): void => {
     const text = textOf(statement);
     if (text === undefined) return;
     const directive = parseDirective(text);
-    const intended = intendedDirective(text, [...SERVER_DIRECTIVES, 'client']);
+    const intended = intendedDirective(text, checked);
     const known = directive && names.includes(directive.name) ? directive : undefined;
     const name = known?.name ?? intended;
     if (!name) return;
+    const row = builtIns.find((candidate) => candidate.name === name);
     // Bundled libraries are full of stray "use client" strings, which their users cannot mend.
-    const lenient = name === 'client' && module.isDependency;
+    const lenient = row?.isCheckedInAppOnly && module.isDependency;
     const reject = (cause: string, cure: string): void => {
       if (!lenient) module.fail(statement, cause, cure);
     };
     const wanted = quote(`use ${name}`);
-    if (!known || (/^(client|server)$/.test(name) && text !== `use ${name}`)) {
+    if (!known || (row?.isBare && text !== `use ${name}`)) {
       return reject(
         `${quote(text).replace(INVISIBLE, showCodePoint)} is not a directive.`,
         `Write exactly ${wanted}.`,
@@ -57,7 +67,7 @@ export function findDirectives(module: SourceModule, names: string[]): FoundDire
       );
     }
     if (module.program.body.includes(statement)) return void found.push({ ...known, statement });
-    if (name === 'client' || name === 'client-entry') {
+    if (row?.isForFiles) {
       return reject(
         `${wanted} applies to a whole file, not to a function.`,
         'Move the function to a file of its own that starts with the directive.',

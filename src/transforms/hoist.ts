@@ -1,13 +1,6 @@
 import type { AnyNode, ClassBody, SwitchStatement } from 'acorn';
-import {
-  isFunction,
-  isMethod,
-  quote,
-  staticKey,
-  type FunctionNode,
-  type Scope,
-  type Variable,
-} from './ast.js';
+import { isFunction, isMethod, staticKey, type FunctionNode, type Scope, type Variable } from './ast.js';
+import { quote } from './spelling.js';
 import { capturePaths, capturesExpression, classAliases, findCaptures, type Captures } from './captures.js';
 import type { Wrapper } from './define-directive.js';
 import { isDirective } from './find-directives.js';

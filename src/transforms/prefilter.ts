@@ -1,35 +1,9 @@
+import { MAY_IMPORT_CLIENT_API } from './client-only-apis.js';
+import type { DirectiveDefinition } from './define-directive.js';
 import { intendedDirective, unescapeString } from './directive-syntax.js';
+import { DIRECTIVES } from './directives/index.js';
+import { MAY_IMPORT_STYLES } from './styles.js';
 import type { Environment } from './types.js';
-
-const STYLESHEET_EXTENSION = String.raw`\.(?:p?css|s[ac]ss|less|styl)`;
-export const STYLESHEET = new RegExp(`${STYLESHEET_EXTENSION}(\\?|$)`);
-export const CSS_MODULE = new RegExp(`\\.modules?${STYLESHEET.source}`);
-/** A request for a stylesheet, also through a match resource or as vanilla-extract's `x.css.ts`. */
-export const STYLESHEET_REQUEST = new RegExp(`${STYLESHEET_EXTENSION}(\\.[jt]s)?(\\?|!=!|$)`);
-
-/** The directives whose code has to stay on the server. */
-export const SERVER_DIRECTIVES = ['server', 'cache'];
-
-/** What React leaves out under the `react-server` condition. */
-export const CLIENT_ONLY_APIS = [
-  'createContext',
-  'useActionState',
-  'useContext',
-  'useDeferredValue',
-  'useEffect',
-  'useEffectEvent',
-  'useFormState',
-  'useFormStatus',
-  'useImperativeHandle',
-  'useInsertionEffect',
-  'useLayoutEffect',
-  'useOptimistic',
-  'useReducer',
-  'useRef',
-  'useState',
-  'useSyncExternalStore',
-  'useTransition',
-];
 
 const QUOTE = '["\'`]';
 const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
@@ -60,19 +34,15 @@ export interface Prefilter {
 }
 
 /** Decides from the text alone whether a file is worth parsing. */
-export function createPrefilter(environment: Environment, directiveNames: string[]): Prefilter {
-  const rsc = environment === 'rsc';
-  const names = [...directiveNames, ...(rsc ? ['client-entry', 'client'] : [])];
+function createPrefilter(environment: Environment, customNames: string[]): Prefilter {
+  const builtIns = DIRECTIVES.filter(({ environments }) => environments.includes(environment));
+  const names = [...builtIns.map(({ name }) => name), ...customNames];
   const named = new RegExp(`${QUOTE}use (?:${names.map(escapeRegExp).join('|')})\\s*(?:[:;]|${QUOTE})`, 'g');
   const statement = new RegExp(STRING_STATEMENT, 'g');
-  // Outside the RSC layer a "use client" changes nothing, however it is spelled.
-  const guarded = [...SERVER_DIRECTIVES, ...(rsc ? ['client'] : [])];
-  const stylesheet = new RegExp(`${STYLESHEET_EXTENSION}(?:\\.[jt]s)?(?:[?!][^"'\\n]*)?["']`);
-  const bareImport = /\bimport\s*["'](?!server-only)/;
-  const hookImport = new RegExp(
-    `\\b(?:${CLIENT_ONLY_APIS.join('|')})\\b[\\w$\\s,]*\\}\\s*from\\s*["']react(?:-dom)?["']`,
-  );
-  const others = rsc ? [stylesheet, bareImport, hookImport] : [];
+  const guarded = builtIns
+    .filter((row) => row.marksServerCode ?? row.isCheckedInAppOnly)
+    .map(({ name }) => name);
+  const others = environment === 'rsc' ? [MAY_IMPORT_STYLES, MAY_IMPORT_CLIENT_API] : [];
   const hasDirective = (code: string): boolean =>
     [...code.matchAll(named)].some(({ index }) => mayStartStatement(code, index)) ||
     [...code.matchAll(statement)].some(({ 2: text }) => {
@@ -85,4 +55,13 @@ export function createPrefilter(environment: Environment, directiveNames: string
     hasDirective,
     matches: (code) => hasDirective(code) || others.some((pattern) => pattern.test(code)),
   };
+}
+
+const prefilters = new Map<string, Prefilter>();
+
+export function prefilterFor(environment: Environment, directives: DirectiveDefinition[]): Prefilter {
+  const names = directives.map(({ name }) => name);
+  const key = [environment, ...names].join();
+  if (!prefilters.has(key)) prefilters.set(key, createPrefilter(environment, names));
+  return prefilters.get(key)!;
 }

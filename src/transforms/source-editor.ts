@@ -1,8 +1,4 @@
-import { addMapping, GenMapping, setSourceContent, toEncodedMap } from '@jridgewell/gen-mapping';
-import { originalPositionFor, type TraceMap } from '@jridgewell/trace-mapping';
 import { contains, type Range } from './ast.js';
-import { LINE_BREAK, type Position } from './source-error.js';
-import type { SourceMap } from './types.js';
 
 /** New text, or a range of the input, which keeps its mapping and the edits inside it. */
 export type Piece = string | Range;
@@ -18,7 +14,10 @@ interface Edit extends Range {
   keepsText: boolean;
 }
 
-/** Collects edits that may nest and ranges that move, then prints them with a source map. */
+/**
+ * Collects edits, and turns them into a list of pieces. The `ReplaceSource` of webpack-sources cannot do this step, since
+ * edits here nest, and a function that moves takes the edits inside it along.
+ */
 export class SourceEditor {
   readonly header: string[] = [];
   readonly footer: Piece[] = [];
@@ -85,50 +84,5 @@ export class SourceEditor {
     return pieces
       .map((piece) => (typeof piece === 'string' ? piece : this.code.slice(piece.start, piece.end)))
       .join('');
-  }
-
-  /** Maps each word of the output to the input, and on through the map of the tool that made the input. */
-  map(pieces: Piece[], filename: string, input: TraceMap | undefined, withContent: boolean): SourceMap {
-    const map = new GenMapping();
-    const lineStarts = [
-      0,
-      ...Array.from(this.code.matchAll(new RegExp(LINE_BREAK, 'g')), (hit) => hit.index + hit[0].length),
-    ];
-    const generated: Position = { line: 1, column: 0 };
-    const advance = (text: string): void => {
-      const lines = text.split(LINE_BREAK);
-      generated.line += lines.length - 1;
-      generated.column = (lines.length > 1 ? 0 : generated.column) + lines.at(-1)!.length;
-    };
-    for (const piece of pieces) {
-      if (typeof piece === 'string') {
-        advance(piece);
-        continue;
-      }
-      let line = lineStarts.findLastIndex((start) => start <= piece.start);
-      for (const { 0: word, index } of this.code.slice(piece.start, piece.end).matchAll(/\s+|[\w$]+|[^]/g)) {
-        const offset = piece.start + index;
-        while (offset >= (lineStarts[line + 1] ?? Infinity)) line++;
-        const here = { source: filename, line: line + 1, column: offset - lineStarts[line]! };
-        const original = input ? originalPositionFor(input, here) : here;
-        if (original.source !== null && word.trim())
-          addMapping(map, { generated, source: original.source, original });
-        advance(word);
-      }
-    }
-    const sources = input?.resolvedSources ?? [filename];
-    const contents = input ? input.sourcesContent : [this.code];
-    // An empty text, not a missing one, so that no later tool fills it in from the file.
-    sources.forEach((source, index) =>
-      setSourceContent(map, source, withContent ? (contents?.[index] ?? null) : ''),
-    );
-    const { sources: names, sourcesContent, mappings } = toEncodedMap(map);
-    return {
-      version: 3,
-      sources: [...names],
-      sourcesContent: sourcesContent && [...sourcesContent],
-      names: [],
-      mappings,
-    };
   }
 }

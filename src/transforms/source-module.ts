@@ -1,15 +1,11 @@
-import {
-  LEAST_UPPER_BOUND,
-  originalPositionFor,
-  sourceContentFor,
-  TraceMap,
-} from '@jridgewell/trace-mapping';
+import type * as Tracing from '@jridgewell/trace-mapping';
 import { parse, type AnyNode, type Program } from 'acorn';
 import { idsOf, type Ids } from '../manifests/ids.js';
-import { analyzeScopes, exportSpelling, indexParents, quote, type Scopes, type Variable } from './ast.js';
+import { analyzeScopes, indexParents, type Scopes, type Variable } from './ast.js';
+import { exportSpelling, quote } from './spelling.js';
 import { SourceEditor, type Annotation } from './source-editor.js';
 import { LINE_BREAK, positionAt, SourceError, type Position } from './source-error.js';
-import type { Environment, Facts, SourceMap } from './types.js';
+import type { Environment, RscInfo, SourceMap } from './types.js';
 
 export interface ModuleOptions {
   filename: string;
@@ -19,6 +15,10 @@ export interface ModuleOptions {
   development: boolean;
   /** The module that generated code imports its helpers from. */
   runtime: string;
+  /** The module with the runtime of a directive that has one of its own. */
+  runtimeOf(directive: string): string;
+  /** Where browser stubs import `callServer` from. */
+  callServerImportSource: string;
   inputMap?: SourceMap | string | undefined;
   /** The text as the user wrote it. Asked for only to report an error when there is no source map. */
   readOriginal?: () => string | undefined;
@@ -27,12 +27,12 @@ export interface ModuleOptions {
 const ANNOTATION = /[#@]__[A-Z_]+__/;
 const BEFORE_TARGET = /(?:[\s(]|\/\/.*|\/\*[^]*?\*\/)*/y;
 
-/** One parsed module, with the edits and facts that the transforms gather for it. */
+/** One parsed module, with the edits and findings that the transforms gather for it. */
 export class SourceModule {
   readonly program: Program;
   readonly editor: SourceEditor;
   readonly ids: Ids;
-  readonly facts: Facts = {};
+  readonly rscInfo: RscInfo = {};
   /** Set once code is cut out that must not reach this bundle, so that its source map omits the text too. */
   hidesSource = false;
   readonly #imports = new Map<string, string>();
@@ -74,10 +74,10 @@ export class SourceModule {
         .through.some(({ identifier }) => /^(module|exports|require)$/.test(identifier.name)));
   }
 
-  get inputMap(): TraceMap | undefined {
+  get inputMap(): SourceMap | undefined {
     const { inputMap } = this.options;
     const map = typeof inputMap === 'string' ? (JSON.parse(inputMap) as SourceMap) : inputMap;
-    return map?.mappings ? new TraceMap({ ...map, version: 3 }) : undefined;
+    return map?.mappings ? map : undefined;
   }
 
   /** From the parent outwards. */
@@ -112,8 +112,16 @@ export class SourceModule {
   }
 
   #traced(position: Position): [string, Position] | undefined {
-    const map = this.inputMap;
-    if (!map) return undefined;
+    const { inputMap } = this;
+    if (!inputMap) return undefined;
+    // It is loaded here, since only an error needs it.
+    const {
+      LEAST_UPPER_BOUND,
+      originalPositionFor,
+      sourceContentFor,
+      TraceMap,
+    }: typeof Tracing = require('@jridgewell/trace-mapping');
+    const map = new TraceMap({ ...inputMap, version: 3 });
     let found = originalPositionFor(map, position);
     if (found.source === null) found = originalPositionFor(map, { ...position, bias: LEAST_UPPER_BOUND });
     if (found.source === null) return undefined;

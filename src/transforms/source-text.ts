@@ -1,5 +1,5 @@
 import { intendedDirective, unescapeString } from './directive-syntax.js';
-import { SERVER_DIRECTIVES } from './prefilter.js';
+import { SERVER_CODE_DIRECTIVES } from './directives/index.js';
 
 /** The text of a file as editors save it: UTF-8 or UTF-16, with or without a byte order mark. */
 export function decodeSource(source: Buffer | string): string {
@@ -21,6 +21,6 @@ export function leadingServerDirective(source: Buffer | string): string | undefi
   const text = decodeSource(source).replaceAll('\0', '');
   PROLOGUE_TOKEN.lastIndex = 0;
   for (let token; (token = PROLOGUE_TOKEN.exec(text));)
-    if (token[2] && intendedDirective(unescapeString(token[2]), SERVER_DIRECTIVES)) return token[2];
+    if (token[2] && intendedDirective(unescapeString(token[2]), SERVER_CODE_DIRECTIVES)) return token[2];
   return undefined;
 }

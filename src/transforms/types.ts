@@ -22,15 +22,15 @@ export interface FoundServerReference {
   name: string;
 }
 
-export interface ServerFunctionFact extends FoundServerReference {
+export interface ServerFunctionInfo extends FoundServerReference {
   /** The exports through which other modules get hold of it. Absent if it gets out some other way too. */
   exportedAs?: string[];
 }
 
 /** What a transform learned about a module. Plain JSON, since bundler caches store it. */
-export interface Facts {
+export interface RscInfo {
   clientReferences?: FoundClientReference[];
-  serverFunctions?: ServerFunctionFact[];
+  serverFunctions?: ServerFunctionInfo[];
   /** The module is a `"use server"` module, or the stub of one. */
   serverModule?: true;
   /** What a `"use server"` module imports for its own use, as opposed to what it re-exports. */

@@ -1,26 +1,30 @@
 import type { Compilation, Module } from 'webpack';
 import { report } from '../../bundler/compat.js';
-import type { Link } from '../../bundler/link.js';
+import type { Setup } from '../../bundler/setup.js';
+import { slot } from '../../bundler/slot.js';
+import { LIST_SOURCES } from '../../loaders/list-loader.js';
 import {
   buildByRuntime,
   buildClientManifest,
   buildModuleMap,
-  mergeServerManifests,
+  buildServerManifest,
 } from '../../manifests/build-manifests.js';
 import { UNLOADED_CHUNKS } from '../../manifests/client-chunks.js';
-import { digest, rootRelative } from '../../manifests/ids.js';
+import { digest } from '../../manifests/ids.js';
 import type { ServerBuild } from '../../manifests/server-build.js';
 import type { RuntimeManifests } from '../../manifests/types.js';
-import { CSS_MODULE } from '../../transforms/prefilter.js';
 import { isScript, outputHash } from '../assets.js';
 import { publicPathOf } from '../configure.js';
 import { Graph } from '../graph.js';
 import { checkImports } from '../import-guards.js';
-import { ClientStyles } from './client-styles.js';
+import { ClientStyles } from './styles.js';
 import { buildLists, isList, listedModules, type Lists } from './lists.js';
 import { integrityOf } from './integrity.js';
-import { defaultEntry, entryAssets, locateParts } from './read-client-graph.js';
+import { defaultEntry, entryAssets, locateImports } from './read-client-graph.js';
 import { checkServerModules } from './wiring.js';
+
+/** What a client compilation came to, unless the server's had failed. */
+export const MANIFESTS = slot<Compilation, Readonly<RuntimeManifests>>('manifests');
 
 type ModuleLookup = (item: string) => Module | undefined;
 
@@ -33,11 +37,11 @@ export class ClientCompilation {
 
   constructor(
     private readonly compilation: Compilation,
-    private readonly link: Link,
+    private readonly setup: Setup,
     readonly build: ServerBuild,
   ) {
     this.#lists = buildLists(build, compilation.compiler);
-    link.lists = this.#lists.sources;
+    LIST_SOURCES.set(compilation, this.#lists.sources);
   }
 
   #moduleLookup(lists: Module[]): ModuleLookup {
@@ -45,12 +49,12 @@ export class ClientCompilation {
     return (item) => modules.get(this.#lists.requests.get(item));
   }
 
-  /** Before chunks are split. Returns errors. */
+  /** Runs before chunks are split, and returns errors. */
   readGraph(): string[] {
     const graph = new Graph(this.compilation);
-    const root = this.link.server.context;
+    const root = this.setup.server.context;
     const generated = graph.find((resource) => !resource);
-    this.#listModules = generated.filter((module) => isList(module, 'root') || isList(module, 'parts'));
+    this.#listModules = generated.filter((module) => isList(module, 'root') || isList(module, 'references'));
     const problems = [...checkImports(graph, 'client'), ...checkServerModules(graph, this.build, root)];
     if (this.#listModules.length === 0 && this.#lists.requests.size > 0) {
       // An entry that failed to compile imports nothing, and has an error of its own.
@@ -65,27 +69,11 @@ export class ClientCompilation {
       ...generated.filter((module) => isList(module, 'styles')),
     ]);
     this.styles = new ClientStyles(graph, this.build, this.#moduleOf);
-    for (const sheet of new Set(this.styles.unextracted)) {
-      report(
-        this.compilation,
-        `a server component imports ${rootRelative(root, sheet)}, but the client config makes no CSS file of it. Use native CSS or an extract plugin there, not style-loader.`,
-        'warnings',
-      );
-    }
-    if (
-      this.compilation.compiler.context !== root &&
-      graph.find((resource) => CSS_MODULE.test(resource)).length > 0
-    ) {
-      report(
-        this.compilation,
-        'the class names of CSS Modules depend on `context`, so those from the server may not match the stylesheets. Give both configs the same `context`.',
-        'warnings',
-      );
-    }
+    for (const warning of this.styles.warnings(root)) report(this.compilation, warning, 'warnings');
     return problems;
   }
 
-  /** Before assets are minified. */
+  /** Runs before assets are minified. */
   trimOutput(): void {
     const { compilation } = this;
     const { webpack } = compilation.compiler;
@@ -93,7 +81,7 @@ export class ClientCompilation {
       if (!compilation.getAsset(name))
         compilation.emitAsset(name, new webpack.sources.RawSource(Buffer.from(bytes)), { minimized: true });
     }
-    // Emptied to spare the minifier, and not yet deleted, since other plugins expect each chunk to have its file.
+    // These are emptied to spare the minifier. They are deleted later, since other plugins expect each chunk to have its file.
     for (const file of this.#unloadedScripts())
       compilation.updateAsset(file, new webpack.sources.RawSource(''));
   }
@@ -106,7 +94,7 @@ export class ClientCompilation {
       .flatMap((chunk) => [...chunk.files].filter(isScript));
   }
 
-  /** Once file names are final. */
+  /** Runs once file names are final. */
   manifests(): RuntimeManifests {
     const { compilation, build } = this;
     const { output, optimization } = compilation.compiler.options;
@@ -118,7 +106,7 @@ export class ClientCompilation {
     const crossOrigin = output.crossOriginLoading || undefined;
     // Concatenation puts new modules in the place of those that the lists imported.
     const moduleOf = optimization.concatenateModules ? this.#moduleLookup(this.#listModules) : this.#moduleOf;
-    const locations = locateParts(compilation, build.parts, moduleOf);
+    const locations = locateImports(compilation, build.clientImports, moduleOf);
     return {
       buildId: digest(build.hash + outputHash(compilation), 16),
       client: buildClientManifest(locations),
@@ -126,7 +114,7 @@ export class ClientCompilation {
         moduleLoading: output.module ? null : { prefix: publicPath, ...(crossOrigin && { crossOrigin }) },
         moduleMap: buildModuleMap(locations),
       },
-      server: mergeServerManifests(build.functions),
+      server: buildServerManifest(build.serverFunctions),
       byRuntime: buildByRuntime(build, locations),
       entries: entryAssets(compilation, urlOf),
       defaultEntry: defaultEntry(compilation, this.#listModules),
@@ -134,7 +122,7 @@ export class ClientCompilation {
       crossOrigin,
       integrity: integrityOf(compilation, urlOf),
       styles: this.styles?.byOwner(urlOf) ?? {},
-      secrets: build.hasCaptures ? this.link.secrets : [],
+      secrets: build.hasCaptures ? [...this.setup.secrets] : [],
     };
   }
 }

@@ -1,9 +1,12 @@
 import type { Compiler, Module } from 'webpack';
-import { loadersOf, type Link } from '../../bundler/link.js';
-import { runtimeAlias, runtimeFile } from '../../bundler/paths.js';
+import type { Setup } from '../../bundler/setup.js';
+import { runtimeAliases } from '../../bundler/paths.js';
+import { LOADERS } from '../../loaders/loader-item.js';
+import { directiveRuntimes } from '../../transforms/directives/index.js';
 import { SCRIPT_CHUNK } from '../../manifests/client-chunks.js';
 import { appending, configureCompiler, publicPathOf } from '../configure.js';
 import { listRequest } from './lists.js';
+import { stylesCacheGroup } from './styles.js';
 
 const FLIGHT_CLIENT = /[\\/]react-server-dom-webpack[\\/]client\.browser\.js$/;
 
@@ -12,27 +15,28 @@ const MAX_REQUESTS = 6;
 
 export function configureClient(
   compiler: Compiler,
-  link: Link | undefined,
+  setup: Setup | undefined,
   styleChunkOf: (module: Module) => string | undefined,
 ): void {
   const { output, module, optimization, mode } = compiler.options;
   if (output.publicPath !== 'auto') output.publicPath = publicPathOf(compiler) ?? output.publicPath!;
   configureCompiler(compiler, {
-    aliases: {
-      [runtimeAlias('client')]: runtimeFile('generated/client'),
-      [runtimeAlias('style-chunks')]: runtimeFile('generated/style-chunks'),
-    },
-    loader: link && loadersOf(link.serverReferencesMap).client,
+    aliases: runtimeAliases({
+      client: 'generated/client',
+      styles: 'generated/styles',
+      ...directiveRuntimes('browser'),
+    }),
+    loader: setup && LOADERS.of(setup.serverReferencesMap)?.client,
     filterAs: (environment) => environment,
   });
-  // Hung on React's Flight client, the references belong to exactly the entries that can load them.
+  // React's Flight client imports the lists, so the references belong to exactly the entries that can load them.
   module.rules.push({
     test: FLIGHT_CLIENT,
     enforce: 'post',
     ...appending('lists', `require("${listRequest('root')}");`),
   });
 
-  // A plugin of our own, so that the user's `splitChunks` stays as it is and runs afterwards.
+  // This is a plugin of our own, so that the user's `splitChunks` stays as it is and runs afterwards.
   const sharesScripts = mode !== 'development' && optimization.splitChunks !== false;
   const scripts = {
     type: /^(javascript|json)/,
@@ -48,7 +52,7 @@ export function configureClient(
     automaticNameDelimiter: '-',
     hidePathInfo: true,
     cacheGroups: {
-      styles: { type: /^css/, chunks: 'async', name: styleChunkOf, enforce: true },
+      styles: stylesCacheGroup(styleChunkOf),
       ...(sharesScripts && { scripts }),
     },
   }).apply(compiler);

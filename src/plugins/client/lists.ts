@@ -1,16 +1,15 @@
 import type { Compilation, Compiler, Module } from 'webpack';
 import { requestOf } from '../../bundler/compat.js';
 import { EAGER, lazyImport } from '../../bundler/lazy-import.js';
-import { partTwin, twinRequest } from '../../bundler/twins.js';
+import { exportsBridge, bridgeRequest } from '../../bundler/bridges.js';
 import { LIST_LOADER, loaderFile, relativeRequest, runtimeAlias } from '../../bundler/paths.js';
-import { chunkNameFor, UNLOADED_CHUNKS } from '../../manifests/client-chunks.js';
+import { UNLOADED_CHUNKS } from '../../manifests/client-chunks.js';
 import { digest } from '../../manifests/ids.js';
-import type { ClientPart, ServerBuild } from '../../manifests/server-build.js';
-import { quote } from '../../transforms/ast.js';
+import type { ServerBuild } from '../../manifests/server-build.js';
+import type { ClientImport } from '../../manifests/types.js';
+import { quote } from '../../transforms/spelling.js';
 
-const FEDERATION = /Federation|Share.*Plugin|ContainerReference/;
-
-type ListName = 'root' | 'lazy' | 'parts' | 'styles' | 'entry';
+type ListName = 'root' | 'lazy' | 'references' | 'styles' | 'entry';
 
 /** A list whose request names a version can be cached. */
 export const listRequest = (name: ListName, version = ''): string =>
@@ -22,7 +21,7 @@ export const isList = (module: Module, name: ListName): boolean =>
 export interface Lists {
   /** By name and version. */
   sources: Record<string, string>;
-  /** The request that each client part's key, and each server stylesheet, is imported by. */
+  /** The request that each client import's key, and each server stylesheet, is imported by. */
   requests: Map<string, string>;
 }
 
@@ -31,18 +30,13 @@ export function buildLists(build: ServerBuild, compiler: Compiler): Lists {
   const { context, options } = compiler;
   const development = options.mode === 'development';
   const requests = new Map<string, string>();
-  // Module Federation loads a shared library with the chunk that needs it, so such code cannot be in the entry.
-  const federates = options.plugins.some((plugin) => FEDERATION.test(plugin?.constructor.name ?? ''));
-  const placed = build.parts.map((part) =>
-    federates ? Object.assign(part, { chunkName: part.chunkName ?? chunkNameFor('entry') }) : part,
-  );
-  const importPart = ({ key, resource, via, references, partial, chunkName }: ClientPart): string => {
+  const importStatement = ({ key, resource, via, references, partial, chunkName }: ClientImport): string => {
     const exported = references.map(({ exportName }) => exportName);
     const names = exported.includes('*') ? undefined : exported;
 
     const request =
       partial || via
-        ? twinRequest(partTwin(compiler, { resource, via }, names))
+        ? bridgeRequest(exportsBridge(compiler, { resource, via }, names))
         : relativeRequest(context, resource);
     requests.set(key, request);
     const place = chunkName ? `webpackChunkName: ${quote(chunkName)}, webpackMode: "lazy"` : EAGER;
@@ -55,7 +49,7 @@ export function buildLists(build: ServerBuild, compiler: Compiler): Lists {
   const importSheet = (sheet: string, index: number): string => {
     const request = relativeRequest(context, sheet);
     requests.set(sheet, request);
-    // Exported, so that every class name counts as used.
+    // The export makes every class name count as used.
     return `import * as sheet${index} from ${quote(request)};\nexport { sheet${index} };`;
   };
 
@@ -63,27 +57,27 @@ export function buildLists(build: ServerBuild, compiler: Compiler): Lists {
   const sheets = new Set(
     build.styles.sequences.flatMap(({ items }) => items.filter((item) => owned.has(item))),
   );
-  const parts = placed
+  const clientImports = build.clientImports
     .filter(({ chunkName }) => chunkName)
-    .map(importPart)
+    .map(importStatement)
     .join('\n');
   const styles = [...sheets].map(importSheet).join('\n');
-  const [partsVersion, stylesVersion] = [digest(parts, 16), digest(styles, 16)];
+  const [referencesVersion, stylesVersion] = [digest(clientImports, 16), digest(styles, 16)];
   // Nearly every component needs one, and they are too small to be worth a request.
   const jsxRuntimes = development ? ['react/jsx-runtime', 'react/jsx-dev-runtime'] : ['react/jsx-runtime'];
   const sources = {
     root: [
-      ...(development ? [`require(${quote(runtimeAlias('style-chunks'))});`] : []),
+      ...(development ? [`require(${quote(runtimeAlias('styles'))});`] : []),
       ...jsxRuntimes.map((request) => lazyImport(request, EAGER)),
-      ...placed.filter(({ chunkName }) => !chunkName).map(importPart),
+      ...build.clientImports.filter(({ chunkName }) => !chunkName).map(importStatement),
       lazyImport(listRequest('lazy'), `webpackChunkName: ${quote(UNLOADED_CHUNKS[0])}`),
     ].join('\n'),
     // The versions stand here, where no tab has loaded them, so that a new one is no hot update.
     lazy: [
-      lazyImport(listRequest('parts', partsVersion), EAGER),
+      lazyImport(listRequest('references', referencesVersion), EAGER),
       lazyImport(listRequest('styles', stylesVersion), `webpackChunkName: ${quote(UNLOADED_CHUNKS[1])}`),
     ].join('\n'),
-    [`parts${partsVersion}`]: parts,
+    [`references${referencesVersion}`]: clientImports,
     [`styles${stylesVersion}`]: styles,
     entry: build.clientEntries
       .map((resource) => `require(${quote(relativeRequest(context, resource))});`)

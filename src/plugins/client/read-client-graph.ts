@@ -1,17 +1,16 @@
 import type { Chunk, Compilation, Module } from 'webpack';
 import { chunksOf, moduleIdOf } from '../../bundler/compat.js';
 import type { BrowserLocation } from '../../manifests/build-manifests.js';
-import type { ClientPart } from '../../manifests/server-build.js';
-import type { EntryAssets, ModuleId } from '../../manifests/types.js';
+import type { ClientImport, EntryAssets, ModuleId } from '../../manifests/types.js';
 import { isScript, isStylesheet } from '../assets.js';
 import { memoize } from '../graph.js';
 
-/** Where the browser finds each part. Needs the final ids and file names. */
-export function locateParts(
+/** Where the browser finds each client import. Needs the final ids and file names. */
+export function locateImports(
   compilation: Compilation,
-  parts: ClientPart[],
+  clientImports: readonly ClientImport[],
   moduleOf: (key: string) => Module | undefined,
-): Map<ClientPart, BrowserLocation> {
+): Map<ClientImport, BrowserLocation> {
   const filesOf = memoize((chunk: Chunk): string[] => [...chunk.files]);
   const chunksNamed = memoize((name: string | undefined): ModuleId[] => {
     const chunks = (name && compilation.namedChunkGroups.get(name)?.chunks) || [];
@@ -22,14 +21,14 @@ export function locateParts(
       return file ? [chunk.id!, file] : [];
     });
   });
-  const locations = new Map<ClientPart, BrowserLocation>();
-  for (const part of parts) {
-    const module = moduleOf(part.key);
+  const locations = new Map<ClientImport, BrowserLocation>();
+  for (const clientImport of clientImports) {
+    const module = moduleOf(clientImport.key);
     if (!module) continue;
     const id = moduleIdOf(compilation, module);
-    locations.set(part, {
+    locations.set(clientImport, {
       id,
-      chunks: chunksNamed(part.chunkName),
+      chunks: chunksNamed(clientImport.chunkName),
       ...(compilation.moduleGraph.isAsync(module) && { async: true }),
     });
   }

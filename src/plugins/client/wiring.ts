@@ -1,6 +1,7 @@
 import { relative } from 'node:path';
 import type { Compiler } from 'webpack';
-import { loadersOf, type Link } from '../../bundler/link.js';
+import type { Setup } from '../../bundler/setup.js';
+import { LOADERS } from '../../loaders/loader-item.js';
 import { unmarked } from '../../bundler/star-marker.js';
 import { isInside, splitQuery } from '../../bundler/paths.js';
 import { rootRelative } from '../../manifests/ids.js';
@@ -10,20 +11,24 @@ import { mention } from '../import-guards.js';
 import { checkPublicModule } from './server-code-guard.js';
 
 /** Mistakes in how the two configs fit together. */
-export function checkClientWiring(compiler: Compiler, link: Link | undefined): string[] {
-  if (!link) {
+export function checkClientWiring(
+  compiler: Compiler,
+  setup: Setup | undefined,
+  hasServerRun: boolean,
+): string[] {
+  if (!setup) {
     return [
       'no WebpackRscServerPlugin shares its `clientReferencesMap` with WebpackRscClientPlugin. Add that plugin to the server config, pass both the same Map, and build both configs in one process.',
     ];
   }
-  const { server } = link;
+  const { server } = setup;
   const problems: string[] = [];
-  if (!link.build && !link.failed) {
+  if (!hasServerRun) {
     problems.push(
       `the client compiler started before the server compiler had finished. Name the server config '${server.name ?? 'server'}' and add \`dependencies: ['${server.name ?? 'server'}']\` to the client config.`,
     );
   }
-  if (!loadersOf(link.serverReferencesMap).client) {
+  if (!LOADERS.of(setup.serverReferencesMap)?.client) {
     problems.push(
       'no createWebpackRscClientLoader() shares its map with WebpackRscServerPlugin. Add that loader to the client config, with the same `serverReferencesMap`.',
     );
@@ -43,17 +48,19 @@ export function checkClientWiring(compiler: Compiler, link: Link | undefined): s
 
 /** Each `"use server"` module in the browser has to be a stub, and the server has to know the functions it calls. */
 export function checkServerModules(graph: Graph, build: ServerBuild, root: string): string[] {
-  const known = new Set(Object.values(build.functions).flatMap((manifest) => Object.keys(manifest)));
+  const known = new Set(build.serverFunctions.map(({ id }) => id));
   const leaked = graph
     .find((resource) => build.serverModules.has(resource))
-    .filter((module) => !graph.facts.has(module));
+    .filter((module) => !graph.rscInfo.has(module));
   const others = [...graph.resources].flatMap(([module, resource]) =>
     resource && !leaked.includes(module) ? (checkPublicModule(graph, module, root) ?? []) : [],
   );
-  const unknown = [...graph.facts].filter(([module, { serverFunctions }]) =>
-    serverFunctions?.some(
-      ({ id, name }) => !known.has(id) && graph.isEmitted(module) && graph.usedExports(module)(name),
-    ),
+  const unknown = [...graph.rscInfo].filter(
+    ([module, { serverFunctions }]) =>
+      build.isComplete &&
+      serverFunctions?.some(
+        ({ id, name }) => !known.has(id) && graph.isEmitted(module) && graph.usedExports(module)(name),
+      ),
   );
   const place = (resource: string, cause: string): string =>
     mention(root, splitQuery(resource)[0], 'use server', cause);

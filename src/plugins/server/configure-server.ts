@@ -3,10 +3,11 @@ import { isAbsolute, join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Compiler, RuleSetRule } from 'webpack';
 import { mapEntries, RSC_CONDITIONS, RSC_LAYER, SSR_LAYER } from '../../bundler/layers.js';
-import { loadersOf, type Link } from '../../bundler/link.js';
-import { KEEP_APART, TWIN_TYPES } from '../../bundler/twins.js';
-import { loaderFile, RUNTIME_DIR, runtimeAlias, runtimeFile } from '../../bundler/paths.js';
-import { STYLESHEET } from '../../transforms/prefilter.js';
+import type { Setup } from '../../bundler/setup.js';
+import { KEEP_APART, BRIDGE_TYPES } from '../../bundler/bridges.js';
+import { loaderFile, RUNTIME_DIR, runtimeAliases, runtimeFile } from '../../bundler/paths.js';
+import { LOADERS } from '../../loaders/loader-item.js';
+import { directiveRuntimes } from '../../transforms/directives/index.js';
 import {
   appending,
   configureCompiler,
@@ -15,6 +16,7 @@ import {
   mapUseItems,
   type Rules,
 } from '../configure.js';
+import { KEEP_STYLESHEETS } from './styles.js';
 
 const WIDELY_IMPORTED = [
   'rsc/client-references',
@@ -54,7 +56,7 @@ const patchingReact = (side: string): RuleSetRule => ({
 });
 
 export function configureServer(
-  { server: compiler, serverReferencesMap, ssr }: Link,
+  { server: compiler, serverReferencesMap, ssr }: Setup,
   encryptionModule: string | undefined,
 ): void {
   const { options } = compiler;
@@ -72,13 +74,15 @@ export function configureServer(
 
   configureCompiler(compiler, {
     aliases: {
-      [runtimeAlias('rsc')]: runtimeFile('generated/rsc'),
-      [runtimeAlias('ssr')]: runtimeFile('generated/ssr'),
-      [runtimeAlias('render-context')]: runtimeFile('generated/render-context'),
-      [runtimeAlias('cache')]: runtimeFile('cache/cached'),
+      ...runtimeAliases({
+        rsc: 'generated/rsc',
+        ssr: 'generated/ssr',
+        'render-context': 'generated/render-context',
+        ...directiveRuntimes('server'),
+      }),
       'flightpack/browser': runtimeFile('browser/on-server'),
     },
-    loader: loadersOf(serverReferencesMap).rsc,
+    loader: LOADERS.of(serverReferencesMap)?.rsc,
     filterAs: (environment) => (movesFiles ? 'rsc' : environment),
   });
 
@@ -108,12 +112,11 @@ export function configureServer(
     { include: ['node', 'edge', 'server', 'cache'].map(runtimeFile), layer: RSC_LAYER },
     { include: [runtimeFile('ssr'), join(RUNTIME_DIR, 'ssr')], layer: SSR_LAYER },
     ...['server', 'client'].map(patchingReact),
-    { mimetype: TWIN_TYPES.ssr, layer: SSR_LAYER },
-    { mimetype: TWIN_TYPES.rsc, layer: RSC_LAYER },
+    { mimetype: BRIDGE_TYPES.ssr, layer: SSR_LAYER },
+    { mimetype: BRIDGE_TYPES.rsc, layer: RSC_LAYER },
     // Thousands of modules import these. Trying to concatenate them into each costs time and memory by the square.
     { include: WIDELY_IMPORTED.map(runtimeFile), type: 'javascript/auto', ...appending('apart', KEEP_APART) },
-    // On the server a stylesheet may compile to nothing, but its place in the import order is needed.
-    { test: STYLESHEET, issuerLayer: RSC_LAYER, sideEffects: true },
+    KEEP_STYLESHEETS,
   ];
   options.module.rules.push(...rules);
 }

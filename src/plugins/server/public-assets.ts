@@ -1,6 +1,6 @@
 import type { Compilation, Module } from 'webpack';
 import { unescaped } from '../../bundler/compat.js';
-import type { Link } from '../../bundler/link.js';
+import { CLIENT_COMPILER, type Setup } from '../../bundler/setup.js';
 import { splitQuery } from '../../bundler/paths.js';
 import { rootRelative } from '../../manifests/ids.js';
 import { checkPublicModule } from '../client/server-code-guard.js';
@@ -20,11 +20,11 @@ const sourceKey = (sourceFilename = ''): string =>
 export class PublicAssets {
   #sources = new Set<string>();
 
-  constructor(private readonly link: Link) {}
+  constructor(private readonly setup: Setup) {}
 
   /** Makes the server's code hold the URL that the browser will use. */
   configure(): void {
-    const { module, output } = this.link.server.options;
+    const { module, output } = this.setup.server.options;
     const generator = (module.generator ??= {});
     const own =
       typeof output.publicPath === 'string' && output.publicPath !== 'auto' ? output.publicPath : '';
@@ -35,7 +35,8 @@ export class PublicAssets {
   }
 
   #clientPath(): string | undefined {
-    const path = this.link.client ? publicPathOf(this.link.client) : '/';
+    const client = CLIENT_COMPILER.of(this.setup.clientReferencesMap);
+    const path = client ? publicPathOf(client) : '/';
     return path?.includes('[') ? undefined : path;
   }
 
@@ -53,14 +54,14 @@ export class PublicAssets {
       (module) => /^asset(\/resource)?$/.test(module.type) && isPublic(module),
     );
     const leaks = imported.flatMap(
-      (module) => checkPublicModule(graph, module, this.link.server.context) ?? [],
+      (module) => checkPublicModule(graph, module, this.setup.server.context) ?? [],
     );
     this.#sources = new Set(
       imported.map((module) =>
-        sourceKey(rootRelative(this.link.server.context, graph.resources.get(module)!)),
+        sourceKey(rootRelative(this.setup.server.context, graph.resources.get(module)!)),
       ),
     );
-    const { generator } = this.link.server.options.module;
+    const { generator } = this.setup.server.options.module;
     if (imported.length === 0 || this.#clientPath() || typeof generator.asset?.publicPath === 'string')
       return leaks;
     return [

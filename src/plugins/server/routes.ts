@@ -77,7 +77,7 @@ export class Routes {
     for (const way of routes.flatMap(this.waysTo))
       if (way.length < (shortest.get(way[0]!)?.length ?? Infinity)) shortest.set(way[0]!, way);
     const chunks = new Map<string, Map<ModuleId, string>>();
-    for (const [entry, way] of shortest) {
+    for (const [entry, way] of [...shortest].sort(([a], [b]) => a - b)) {
       const runtime = this.runtimeOf(entry);
       chunks.set(runtime, new Map([...(chunks.get(runtime) ?? []), ...way.flatMap(this.#lazyChunks)]));
     }

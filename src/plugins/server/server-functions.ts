@@ -1,15 +1,14 @@
 import type { Module } from 'webpack';
 import type { Edge } from '../../bundler/compat.js';
 import { RSC_LAYER } from '../../bundler/layers.js';
-import { isTwin } from '../../bundler/twins.js';
-import { twinExports } from '../../manifests/server-build.js';
+import { bridgeExports, isBridge } from '../../bundler/bridges.js';
 import type { Graph } from '../graph.js';
 
 export interface FoundFunction {
   id: string;
-  /** Its export name in the twin. */
+  /** Its export name in the bridge. */
   name: string;
-  twin: Module;
+  bridge: Module;
   resource: string;
 }
 
@@ -19,31 +18,33 @@ function usedByApp(graph: Graph, module: Module, hasBarrels: boolean): (name: st
   if (module.layer !== RSC_LAYER || !hasBarrels) return isUsed;
   const edges = graph
     .incoming(module)
-    .filter(({ from, kind }) => kind !== 'evaluation' && !isTwin((from && graph.resources.get(from)) ?? ''));
+    .filter(
+      ({ from, kind }) => kind !== 'evaluation' && !isBridge((from && graph.resources.get(from)) ?? ''),
+    );
   const mayUse = (name: string, { from, kind, name: imported = name }: Edge): boolean => {
-    const own = from && kind !== 'other' && graph.facts.get(from)?.ownImports;
+    const own = from && kind !== 'other' && graph.rscInfo.get(from)?.ownImports;
     return own ? own.includes(name) || own.includes('*') : imported === name;
   };
   return (name) => isUsed(name) && edges.some((edge) => mayUse(name, edge));
 }
 
 /** The server functions that something refers to. The others stay out of the manifest, and so cannot be called. */
-export function findServerFunctions(graph: Graph, twins: Map<string, Module>): FoundFunction[] {
+export function findServerFunctions(graph: Graph, bridges: Map<string, Module>): FoundFunction[] {
   const found: FoundFunction[] = [];
   const hasBarrels =
     Boolean(graph.compilation.compiler.options.optimization.usedExports) &&
-    [...graph.facts.values()].some(({ ownImports }) => ownImports);
-  for (const [module, facts] of graph.facts) {
-    const twin = facts.serverFunctions && twins.get(facts.twin!);
-    // With SSR off no stub is emitted, and its twin is added on its own.
-    if (!twin || !graph.isEmitted(module.layer === RSC_LAYER ? module : twin)) continue;
+    [...graph.rscInfo.values()].some(({ ownImports }) => ownImports);
+  for (const [module, rscInfo] of graph.rscInfo) {
+    const bridge = rscInfo.serverFunctions && bridges.get(rscInfo.bridge!);
+    // With SSR off no stub is emitted, and its bridge is added on its own.
+    if (!bridge || !graph.isEmitted(module.layer === RSC_LAYER ? module : bridge)) continue;
     const isUsed = usedByApp(graph, module, hasBarrels);
-    const names = twinExports(facts.serverFunctions!);
-    facts.serverFunctions!.forEach(({ id, exportedAs }, index) => {
+    const names = bridgeExports(rscInfo.serverFunctions!);
+    rscInfo.serverFunctions!.forEach(({ id, exportedAs }, index) => {
       if (!exportedAs || exportedAs.some(isUsed))
-        found.push({ id, name: names[index]![0], twin, resource: facts.owner! });
+        found.push({ id, name: names[index]![0], bridge, resource: rscInfo.owner! });
     });
   }
-  const identity = ({ id, twin }: FoundFunction): string => id + graph.resources.get(twin);
+  const identity = ({ id, bridge }: FoundFunction): string => id + graph.resources.get(bridge);
   return found.sort((a, b) => (identity(a) < identity(b) ? -1 : 1));
 }

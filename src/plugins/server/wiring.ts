@@ -1,10 +1,11 @@
 import { RSC_LAYER } from '../../bundler/layers.js';
-import { loadersOf, type Link } from '../../bundler/link.js';
+import type { Setup } from '../../bundler/setup.js';
+import { LOADERS } from '../../loaders/loader-item.js';
 import type { Graph } from '../graph.js';
 
 /** Mistakes in the server config that show before anything is built. */
-export function checkServerWiring({ serverReferencesMap, clientReferencesMap }: Link): string[] {
-  const { rsc, ssr } = loadersOf(serverReferencesMap);
+export function checkServerWiring({ serverReferencesMap, clientReferencesMap }: Setup): string[] {
+  const { rsc, ssr } = LOADERS.of(serverReferencesMap) ?? {};
   const missing = (factory: string): string =>
     `no ${factory}() shares its maps with WebpackRscServerPlugin. Add that loader to the server config, and pass the same \`clientReferencesMap\` and \`serverReferencesMap\` everywhere.`;
   return [

@@ -1,11 +1,5 @@
 import type { Payload } from '../protocol.js';
-import {
-  createTemporaryReferenceSet,
-  decodeAction,
-  decodeFormState,
-  decodeReply,
-  loadServerAction,
-} from '../rsc/flight.js';
+import { createTemporaryReferenceSet, decodeAction, decodeFormState, decodeReply } from '../rsc/flight.js';
 import { HttpError, malformed } from '../rsc/http-error.js';
 
 /** React's own limit for bound arguments. */
@@ -21,8 +15,10 @@ export interface Call {
 }
 
 /** Decodes a call from the browser helper. */
-export async function decodeCall(id: string, body: FormData | string): Promise<Call> {
-  const action = await loadServerAction(id);
+export async function decodeCall(
+  action: (...args: unknown[]) => Promise<unknown>,
+  body: FormData | string,
+): Promise<Call> {
   const temporaryReferences = createTemporaryReferenceSet();
   const args = await decodeReply<unknown>(body, { temporaryReferences }).catch(refuse);
   if (!Array.isArray(args) || args.length > MAX_ARGUMENTS) throw malformed();

@@ -1,7 +1,7 @@
 import { HAS_LEFT } from '../protocol.js';
 import type { Output } from './exchange.js';
 import { escapeHtml, payloadScript, script, scriptValue } from './inline-payload.js';
-import type { PageStyles } from './page-styles.js';
+import type { PageStyles } from './styles.js';
 
 const CLOSING = '</body></html>';
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });

@@ -1,5 +1,5 @@
 import { randomHex } from '../bytes.js';
-import { currentHost } from '../host.js';
+import { currentRunner } from '../runner.js';
 import { manifests } from '../manifests.js';
 import {
   ACTION_HEADER,
@@ -21,7 +21,7 @@ export const hasBody = (method: string, status: number): boolean =>
 
 /** The state of one response: its head, the renders that feed it, and the errors in them. */
 export class Reply {
-  readonly host = currentHost();
+  readonly runner = currentRunner();
   /** The first redirect that a component or action asked for. */
   redirect: Redirect | undefined;
   onLateRedirect: ((location: string) => void) | undefined;
@@ -80,10 +80,10 @@ export class Reply {
     for (const [digest, earlier] of this.errors) if (earlier === error) return digest;
     const digest = randomHex(8);
     this.errors.set(digest, error);
-    this.host?.onError(error);
+    this.runner?.onError(error);
     try {
       if (this.options.onError) Promise.resolve(this.options.onError(error, { digest })).catch(console.error);
-      else if (!this.host) console.error(`flightpack: error ${digest}:`, error);
+      else if (!this.runner) console.error(`flightpack: error ${digest}:`, error);
     } catch (failure) {
       console.error(failure);
     }

@@ -2,7 +2,7 @@
 import { createElement, type ReactNode } from 'react';
 import { entryAssets, manifests } from '../manifests.js';
 import { ACTION_HEADER, BUILD_HEADER, FLIGHT_TYPE, type Payload } from '../protocol.js';
-import { requireFunction } from '../rsc/flight.js';
+import { loadServerAction } from '../rsc/flight.js';
 import { HttpError } from '../rsc/http-error.js';
 import { Redirect } from '../rsc/request.js';
 import { newScope, scopes, type RequestState, type Scope } from '../rsc/scope.js';
@@ -51,7 +51,7 @@ function sendFailure(reply: Reply, renderers: Renderers, error: unknown): void {
   try {
     const { errorPage = plainErrorPage(digest) } = reply.options;
     const page =
-      reply.host?.errorPage?.(reply.errors.get(digest)) ??
+      reply.runner?.errorPage?.(reply.errors.get(digest)) ??
       (typeof errorPage === 'function' ? errorPage({ digest }) : errorPage);
     if (typeof page === 'string') return reply.send(500, 'text/html', page);
     reply.stop();
@@ -77,8 +77,12 @@ function catchUpWithAction(state: RequestState): void {
 }
 
 async function answerCall(reply: Reply, renderers: Renderers, id: string, root: ReactNode): Promise<void> {
-  requireFunction(id);
-  const { run, temporaryReferences } = await decodeCall(id, await readBody(reply.exchange, reply.options));
+  // An unknown id is refused before the body is read.
+  const action = await loadServerAction(id);
+  const { run, temporaryReferences } = await decodeCall(
+    action,
+    await readBody(reply.exchange, reply.options),
+  );
   let result = run();
   await result.catch((error: unknown) => {
     if (error instanceof HttpError) throw error;
@@ -112,7 +116,7 @@ async function answer(reply: Reply, renderers: Renderers, root: Root, scope: Sco
     buildId,
     root: pageOf(root, reply),
     ...(entry !== manifests.defaultEntry && { entry }),
-    ...(reply.host?.prerender?.withServer === false && { prerendered: true }),
+    ...(reply.runner?.prerender?.withServer === false && { prerendered: true }),
   };
 
   if (method === 'POST') {
@@ -136,7 +140,7 @@ async function answer(reply: Reply, renderers: Renderers, root: Root, scope: Sco
   }
   if (reply.isDisconnected) return;
   scope.nonce = options.nonce;
-  scope.holdsStyles = reply.host?.prerender?.inlinesStyles;
+  scope.holdsStyles = reply.runner?.prerender?.inlinesStyles;
   sendHtml(reply, renderers, {
     payload,
     hydrates: true,

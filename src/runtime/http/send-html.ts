@@ -3,7 +3,7 @@ import type { Payload } from '../protocol.js';
 import { scopes } from '../rsc/scope.js';
 import type { Renderers } from './exchange.js';
 import type { Sink } from './flows.js';
-import { PageStyles } from './page-styles.js';
+import { PageStyles } from './styles.js';
 import { PageWriter } from './page-writer.js';
 import { tolerateReportedRejections } from './rejections.js';
 import type { Reply } from './reply.js';
@@ -22,7 +22,7 @@ export function sendHtml(
   { payload, hydrates, status, onShellError }: HtmlJob,
 ): void {
   const { nonce, entry, waitForAll = false } = reply.options;
-  const prerender = reply.host?.prerender;
+  const prerender = reply.runner?.prerender;
   const { styles, holdsStyles } = scopes.getStore()!;
   const page = new PageWriter(
     () => reply.startOrRedirect('text/html', status),

@@ -5,6 +5,7 @@ import type { ReactFormState } from 'react-dom/client';
 import type { ManifestEntry } from '../../manifests/types.js';
 import { manifests } from '../manifests.js';
 import { chunkPairs } from '../protocol.js';
+import { currentRunner } from '../runner.js';
 import { HttpError } from './http-error.js';
 import * as flight from './react-server.js';
 import { newScope, scopes } from './scope.js';
@@ -33,7 +34,9 @@ export const clientManifest = new Proxy(manifests.client, {
   },
 });
 
-export function requireFunction(id: string): ManifestEntry {
+const prepareFunctions = (input: string | FormData): unknown => currentRunner()?.prepareFunctions?.(input);
+
+function requireFunction(id: string): ManifestEntry {
   const entry = manifests.server[id];
   if (!entry)
     throw new HttpError(404, 'No server function has this id. The page may be from an older build.');
@@ -45,6 +48,7 @@ const serverManifest = new Proxy(manifests.server, { get: (_, id: string) => req
 
 /** The server function with this id. Its chunks are loaded if need be. Rejects for an id that is not in the manifest. */
 export async function loadServerAction(id: string): Promise<(...args: unknown[]) => Promise<unknown>> {
+  await prepareFunctions(id);
   const entry = requireFunction(id);
   await Promise.all(chunkPairs(entry).map(([chunk]) => __webpack_chunk_load__(chunk)));
   return (await __webpack_require__(entry.id))[entry.name] as (...args: unknown[]) => Promise<unknown>;
@@ -72,11 +76,13 @@ export async function decodeReply<Value = unknown[]>(
   body: string | FormData,
   options?: { temporaryReferences?: unknown },
 ): Promise<Value> {
+  await prepareFunctions(body);
   return flight.decodeReply(body, serverManifest, options);
 }
 
 /** The function that a form without JavaScript was posted to, bound to the form's data. Rejects if it names none. */
 export async function decodeAction(body: FormData): Promise<() => Promise<unknown>> {
+  await prepareFunctions(body);
   const action = await flight.decodeAction(body, serverManifest);
   if (typeof action !== 'function') throw new HttpError(400, 'This form names no server function.');
   return action as () => Promise<unknown>;

@@ -1,7 +1,7 @@
 import { manifests } from '../manifests.js';
 import { registerServerReference } from './react-server.js';
 
-/** Every server function that has been loaded, by id. Twins export them from here. */
+/** Every server function that has been loaded, by id. Bridges export them from here. */
 export const registry = new Map<string, unknown>();
 
 export const registered = (id: string): unknown => registry.get(id);

@@ -1,15 +1,16 @@
-import type { AnyNode } from 'acorn';
-import { exportDefaultWords, exportSpelling, isFunction, nameOf, quote, type FunctionNode } from './ast.js';
-import { reExport, standInModule, type Boundary } from './boundary.js';
-import type { ModuleExports, NamedExport } from './exports.js';
-import type { SourceModule } from './source-module.js';
+import { exportDefaultWords, isFunction, nameOf, type FunctionNode } from '../ast.js';
+import { exportSpelling, quote } from '../spelling.js';
+import { reExport, standInModule, type Boundary } from '../boundary.js';
+import { exportsLeadingTo, type ModuleExports, type NamedExport } from '../exports.js';
+import type { SourceModule } from '../source-module.js';
+import type { BuiltInDirective } from './types.js';
 
 const NEVER_FUNCTIONS = /^(Literal|TemplateLiteral|Class.*|(Object|Array|Binary|Unary)Expression)$/;
 const LOWERED_ASYNC =
   /\breturn\s+(?:\(0,\s*)?[\w$.]*(?:__awaiter|__async|async_?to_?generator|\.apply\(this,\s*arguments\))/i;
 
 /** Libraries are often published with `async` compiled away. Such a function still returns a promise. */
-export function isAsync(module: SourceModule, node: FunctionNode): boolean {
+function isAsync(module: SourceModule, node: FunctionNode): boolean {
   const text = module.code.slice(node.body.start, node.body.end);
   return node.async || LOWERED_ASYNC.test(node.expression ? `return ${text}` : text);
 }
@@ -37,27 +38,6 @@ function checkExports(module: SourceModule, { named, forwardsAt }: ModuleExports
   }
 }
 
-/** The exports that lead to a top-level binding, or nothing if this module passes the value on by itself. */
-export function exportsLeadingTo(
-  module: SourceModule,
-  exports: ModuleExports,
-  local: string,
-): string[] | undefined {
-  const onlyCalledOrExported = (identifier: AnyNode): boolean => {
-    const parent = module.parents.get(identifier)!;
-    return (
-      parent.type.startsWith('Export') || (parent.type === 'CallExpression' && parent.callee === identifier)
-    );
-  };
-  const { references = [] } = module.topLevelVariables.find(({ name }) => name === local) ?? {};
-  if (
-    module.isCommonJs ||
-    !references.every(({ init, identifier }) => init || onlyCalledOrExported(identifier))
-  )
-    return undefined;
-  return exports.named.filter((candidate) => candidate.local === local).map(({ name }) => name);
-}
-
 /**
  * Replaces a `"use server"` module in SSR and the browser.
  *
@@ -65,7 +45,7 @@ export function exportsLeadingTo(
  *     export async function save() {}  →  const r0 = serverReference('<id>', callServer);
  *                                         export { r0 as save };
  */
-export function serverStub(module: SourceModule, boundary: Boundary, callServerImportSource: string): string {
+function serverStub(module: SourceModule, boundary: Boundary): string {
   checkExports(module, boundary.exports);
   const inBrowser = module.options.environment === 'client';
   const functions = boundary.exports.named.map(({ name }) => ({
@@ -73,12 +53,12 @@ export function serverStub(module: SourceModule, boundary: Boundary, callServerI
     name,
     exportedAs: [name],
   }));
-  module.facts.serverModule = true;
-  module.facts.serverFunctions = functions;
+  module.rscInfo.serverModule = true;
+  module.rscInfo.serverFunctions = functions;
   return standInModule(
     [
       `import { serverReference } from ${quote(module.options.runtime)};`,
-      inBrowser ? `import { callServer } from ${quote(callServerImportSource)};` : '',
+      inBrowser ? `import { callServer } from ${quote(module.options.callServerImportSource)};` : '',
     ],
     functions.map(({ id, name }) => [
       name,
@@ -94,8 +74,8 @@ export function serverStub(module: SourceModule, boundary: Boundary, callServerI
  *     'use server';                       export async function save() {}
  *     export async function save() {}  →  registerExport(save, '<id>', 'save', 'actions.ts');
  */
-export function registerServerModule(module: SourceModule, boundary: Boundary): void {
-  const { editor, facts } = module;
+function registerServerModule(module: SourceModule, boundary: Boundary): void {
+  const { editor, rscInfo } = module;
   const { exports } = boundary;
   checkExports(module, exports);
   const valueOf = ({ name, node, local, from }: NamedExport): string => {
@@ -109,13 +89,13 @@ export function registerServerModule(module: SourceModule, boundary: Boundary): 
     editor.wrap(node, '', '; export default $$flightpack_default;');
     return '$$flightpack_default';
   };
-  facts.serverModule = true;
-  facts.serverFunctions ??= [];
+  rscInfo.serverModule = true;
+  rscInfo.serverFunctions ??= [];
   if (exports.named.some(({ from }) => from)) {
     const specifiers = module.program.body.flatMap((node) =>
       node.type === 'ImportDeclaration' ? node.specifiers : [],
     );
-    facts.ownImports = specifiers.map((node) =>
+    rscInfo.ownImports = specifiers.map((node) =>
       node.type === 'ImportSpecifier' ? nameOf(node.imported) : '*',
     );
   }
@@ -123,7 +103,7 @@ export function registerServerModule(module: SourceModule, boundary: Boundary): 
     const { name, local } = named;
     const id = boundary.ids.serverFunction(name);
     const passedOn = module.isCommonJs || (local && !exportsLeadingTo(module, exports, local));
-    facts.serverFunctions.push({ id, name, ...(!passedOn && { exportedAs: [name] }) });
+    rscInfo.serverFunctions.push({ id, name, ...(!passedOn && { exportedAs: [name] }) });
     editor.footer.push(
       `${module.import('registerExport')}(${valueOf(named)}, ${quote(id)}, ${quote(name)}, ${quote(module.options.path)});\n`,
     );
@@ -139,3 +119,32 @@ export function registerServerModule(module: SourceModule, boundary: Boundary): 
     editor.replace(star.node, reExport(star, boundary.starRequest(star)));
   }
 }
+
+export const INLINE_IN_CLIENT_CODE = [
+  'An inline "use server" function cannot be defined in client code.',
+  'Move it to a file that starts with "use server" and import it, or pass it down as a prop from a server component.',
+] as const;
+
+export const server: BuiltInDirective = {
+  name: 'server',
+  environments: ['rsc', 'ssr', 'client'],
+  marksServerCode: true,
+  isBare: true,
+  isReserved: true,
+  isBoundary: () => true,
+  replaceFile: (module, boundary) =>
+    module.options.environment === 'rsc' ? undefined : serverStub(module, boundary),
+  editFile: registerServerModule,
+  handlers: ({ options }) => ({
+    function(fn) {
+      if (fn.environment !== 'rsc') fn.error(...INLINE_IN_CLIENT_CODE);
+      if (!fn.async) fn.error('A server function must be async.', ASYNC_CURE);
+      fn.wrap({
+        from: options.runtime,
+        name: 'inlineReference',
+        register: 'registerInline',
+        data: { generator: fn.generator },
+      });
+    },
+  }),
+};

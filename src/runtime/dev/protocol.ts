@@ -10,6 +10,8 @@ export interface BuildMessage {
   hash?: string;
   /** How many builds have changed a file that only the server has. */
   serverEdits?: number;
+  /** The routes that are compiled. A tab hands them back after a restart, so that it finds the same build again. */
+  routes?: string[] | undefined;
   /** The chunks that client references need. */
   chunks?: [id: string | number, file: string][];
   /** The version of each stylesheet, by URL. */

@@ -1,19 +1,21 @@
-import type { Module, ModuleGraphConnection } from 'webpack';
+import type { Module, ModuleGraphConnection, RuleSetRule } from 'webpack';
 import { edgeKind, outgoingInOrder, requestOf, userRequestOf } from '../../bundler/compat.js';
 import { RSC_LAYER } from '../../bundler/layers.js';
 import { groupBy } from '../../manifests/client-chunks.js';
-import type { ServerStyles } from '../../manifests/server-build.js';
-import { STYLESHEET } from '../../transforms/prefilter.js';
+import { STYLESHEET, type ServerStyles } from '../../manifests/styles.js';
 import type { Graph } from '../graph.js';
-import type { FoundPart } from './client-parts.js';
+import type { FoundImport } from './client-imports.js';
 import type { Routes } from './routes.js';
+
+/** On the server a stylesheet may compile to nothing, but its place in the import order is needed. */
+export const KEEP_STYLESHEETS: RuleSetRule = { test: STYLESHEET, issuerLayer: RSC_LAYER, sideEffects: true };
 
 /** The nearest importers that link stylesheets when they render. Where there is none, every page links the sheet. */
 function ownersOf(graph: Graph, sheet: Module): string[] {
   const owners = new Set<string>();
   const visited = new Set([sheet]);
   for (const module of visited) {
-    const owner = graph.facts.get(module)?.styleOwner;
+    const owner = graph.rscInfo.get(module)?.styleOwner;
     if (graph.isEntry(module)) return [''];
     if (owner) owners.add(owner);
     else for (const importer of graph.importers(module)) visited.add(importer);
@@ -38,10 +40,10 @@ function findBorrowedSheets(graph: Graph): BorrowedSheet[] {
   const importsOf = (module: Module): ModuleGraphConnection[] =>
     outgoingInOrder(graph.compilation, module).filter((connection) => connection.module);
   const clientSheets = (module: Module, seen: Set<Module>): Module[] => {
-    // Beyond a stub lies server code.
-    if (seen.size === seen.add(module).size || graph.facts.get(module)?.serverModule) return [];
+    // What a stub imports is server code.
+    if (seen.size === seen.add(module).size || graph.rscInfo.get(module)?.serverModule) return [];
     if (isSheetIn(graph, module)) return module.layer === RSC_LAYER ? [] : [module];
-    const isServerCode = module.layer === RSC_LAYER && !graph.facts.get(module)?.clientReferences;
+    const isServerCode = module.layer === RSC_LAYER && !graph.rscInfo.get(module)?.clientReferences;
     const all = importsOf(module);
     const isReExport = ({ dependency }: ModuleGraphConnection): boolean =>
       edgeKind(dependency) === 're-export';
@@ -55,11 +57,11 @@ function findBorrowedSheets(graph: Graph): BorrowedSheet[] {
   };
   const firstEmitted = (module: Module, seen: Set<Module>): Module[] => {
     if (seen.size === seen.add(module).size || module.layer !== RSC_LAYER) return [];
-    if (!isSheetIn(graph, module) && !graph.facts.get(module)?.clientReferences)
+    if (!isSheetIn(graph, module) && !graph.rscInfo.get(module)?.clientReferences)
       return importsOf(module).flatMap((connection) => firstEmitted(connection.module, seen));
     return graph.isEmitted(module) ? [module] : [];
   };
-  return [...graph.facts].flatMap(([importer, { bareImports }]) => {
+  return [...graph.rscInfo].flatMap(([importer, { bareImports }]) => {
     if (!bareImports || !graph.isEmitted(importer)) return [];
     const imports = importsOf(importer).filter(({ dependency }) => edgeKind(dependency) === 'evaluation');
     return imports.flatMap(({ dependency, module }, index) => {
@@ -76,7 +78,7 @@ function findBorrowedSheets(graph: Graph): BorrowedSheet[] {
 }
 
 /** The stylesheets that server components import, and the order of all that can bring styles. */
-export function findServerStyles(graph: Graph, routes: Routes, parts: FoundPart[]): ServerStyles {
+export function findServerStyles(graph: Graph, routes: Routes, clientImports: FoundImport[]): ServerStyles {
   const isSheet = (module: Module): boolean => isSheetIn(graph, module);
   const borrowed = findBorrowedSheets(graph);
   const sheets = [...graph.resources.keys()]
@@ -96,7 +98,7 @@ export function findServerStyles(graph: Graph, routes: Routes, parts: FoundPart[
   const items = [
     ...borrowed.map(({ sheet, before }) => ({ module: before, item: userRequestOf(sheet) })),
     ...sheets.map((module) => ({ module, item: userRequestOf(module) })),
-    ...parts.flatMap(({ part, proxies }) => proxies.map((module) => ({ module, item: part.key }))),
+    ...clientImports.flatMap(({ key, proxies }) => proxies.map((module) => ({ module, item: key }))),
   ];
   const placed = items.flatMap(({ module, item }) =>
     routes.of(module).map((route) => ({
@@ -111,7 +113,7 @@ export function findServerStyles(graph: Graph, routes: Routes, parts: FoundPart[
     ancestors: routes.waysTo(route)[0]?.slice(0, -1) ?? [],
   }));
 
-  const modulesByOwner = new Map([...graph.facts].map(([module, { styleOwner }]) => [styleOwner, module]));
+  const modulesByOwner = new Map([...graph.rscInfo].map(([module, { styleOwner }]) => [styleOwner, module]));
   const links = [...sheets.map((sheet) => ({ sheet, importer: sheet })), ...borrowed].flatMap(
     ({ sheet, importer }) =>
       ownersOf(graph, importer).map((owner) => ({ owner, request: userRequestOf(sheet) })),

@@ -2,17 +2,17 @@ import { basename, sep } from 'node:path';
 import type { Module } from 'webpack';
 import { edgeKind, requestOf } from '../../bundler/compat.js';
 import { isInside, RUNTIME_DIR } from '../../bundler/paths.js';
-import { groupBy, type Weight } from '../../manifests/client-chunks.js';
+import { groupBy, type Routed, type Weight } from '../../manifests/client-chunks.js';
 import { rootRelative } from '../../manifests/ids.js';
-import type { ClientPart } from '../../manifests/server-build.js';
-import { STYLESHEET } from '../../transforms/prefilter.js';
+import { STYLESHEET } from '../../manifests/styles.js';
+import type { ClientImport } from '../../manifests/types.js';
 import { memoize, type Graph } from '../graph.js';
 import type { Routes } from './routes.js';
 
-export interface FoundPart {
-  part: ClientPart;
+/** A client import as the graph shows it, before chunks are planned and ids are known. */
+export interface FoundImport extends Omit<ClientImport, 'chunkName' | 'ssr'>, Routed {
   proxies: Module[];
-  twin: Module | undefined;
+  bridge: Module | undefined;
 }
 
 /**
@@ -36,7 +36,7 @@ function routesImporting(graph: Graph, routes: Routes, proxy: Module, name: stri
   return found.size > 0 ? [...found].sort((a, b) => a - b) : routes.of(proxy);
 }
 
-function originOf(graph: Graph, resource: string, proxy: Module | undefined): ClientPart['origin'] {
+function originOf(graph: Graph, resource: string, proxy: Module | undefined): ClientImport['origin'] {
   const { compiler, moduleGraph } = graph.compilation;
   const isOwnFile = isInside(compiler.context, resource) && !resource.includes(`${sep}node_modules${sep}`);
   if (!proxy || isOwnFile) return undefined;
@@ -55,26 +55,26 @@ function originOf(graph: Graph, resource: string, proxy: Module | undefined): Cl
 }
 
 /** The client references in use, grouped by module and by the routes that use them. */
-export function findClientParts(
+export function findClientImports(
   graph: Graph,
   routes: Routes,
-  twins: Map<string, Module>,
+  bridges: Map<string, Module>,
   splitByRoute: boolean,
-): FoundPart[] {
+): FoundImport[] {
   const root = graph.compilation.compiler.context;
-  const allProxies = [...graph.facts].filter(([, facts]) => facts.clientReferences);
+  const allProxies = [...graph.rscInfo].filter(([, rscInfo]) => rscInfo.clientReferences);
   const proxyOf = new Map(allProxies.map(([proxy]) => [graph.resources.get(proxy), proxy]));
   const uses = allProxies
     .filter(([proxy]) => graph.isEmitted(proxy))
-    .flatMap(([proxy, facts]) => {
+    .flatMap(([proxy, rscInfo]) => {
       const isUsed = graph.usedExports(proxy);
       const held = routes.of(proxy);
       const isCertain = !splitByRoute || (held.length === 1 && !routes.entries.has(held[0]!));
-      return facts
+      return rscInfo
         .clientReferences!.filter(({ exportName }) => exportName === '*' || isUsed(exportName))
         .map((reference) => ({
           proxy,
-          facts,
+          rscInfo,
           reference,
           routes:
             isCertain || reference.exportName === '*'
@@ -83,50 +83,45 @@ export function findClientParts(
         }));
     });
 
-  const found = [...groupBy(uses, ({ facts }) => facts.client!.resource)].flatMap(([resource, all]) => {
+  const found = [...groupBy(uses, ({ rscInfo }) => rscInfo.client!.resource)].flatMap(([resource, all]) => {
     const byReference = [...groupBy(all, ({ reference }) => reference.id).values()].map((same) => ({
       same,
       routes: [...new Set(same.flatMap((use) => use.routes))].sort((a, b) => a - b),
     }));
     const canSplit = splitByRoute && all.every(({ reference }) => reference.exportName !== '*');
     const groups = [...groupBy(byReference, (item) => (canSplit ? item.routes.join() : '')).values()];
-    return groups.map((group): FoundPart => {
+    return groups.map((group): FoundImport => {
       const own = group.flatMap(({ same }) => same);
-      const references = group
-        .map(({ same }) => ({ ...same[0]!.reference }))
-        .sort((a, b) => (a.id < b.id ? -1 : 1));
-      const { facts } = own.find((use) => use.facts.client!.via) ?? own[0]!;
+      const references = group.map(({ same }) => same[0]!.reference).sort((a, b) => (a.id < b.id ? -1 : 1));
+      const { rscInfo } = own.find((use) => use.rscInfo.client!.via) ?? own[0]!;
       const partial = groups.length > 1;
       const key = rootRelative(root, resource) + (partial ? `#${references[0]!.exportName}` : '');
-      const partRoutes = [...new Set(group.flatMap((item) => item.routes))].sort((a, b) => a - b);
+      const allRoutes = [...new Set(group.flatMap((item) => item.routes))].sort((a, b) => a - b);
       const proxies = [...new Set(own.map(({ proxy }) => proxy))];
       const origin = originOf(graph, resource, proxyOf.get(resource));
       return {
-        part: {
-          key,
-          resource,
-          via: facts.client!.via,
-          origin,
-          references,
-          partial,
-          routes: partRoutes,
-          ssr: {},
-        },
+        key,
+        resource,
+        via: rscInfo.client!.via,
+        origin,
+        references,
+        partial,
+        routes: allRoutes,
         proxies,
-        twin: twins.get(facts.twin!),
+        bridge: bridges.get(rscInfo.bridge!),
       };
     });
   });
-  return found.sort((a, b) => (a.part.key < b.part.key ? -1 : 1));
+  return found.sort((a, b) => (a.key < b.key ? -1 : 1));
 }
 
 const IN_EVERY_ENTRY = /[\\/]node_modules[\\/](react|react-dom|react-server-dom-webpack|scheduler)[\\/]/;
 
-/** Estimates what each part adds to a download, from its code in the SSR layer. */
-export function weighParts(graph: Graph, found: FoundPart[]): Map<ClientPart, Weight> {
+/** Estimates what each client import adds to a download, from its code in the SSR layer. */
+export function weighImports(graph: Graph, found: FoundImport[]): Map<FoundImport, Weight> {
   const importsOf = memoize((module: Module): Module[] => {
-    // Beyond a stub lies server code.
-    if (graph.facts.get(module)?.serverModule) return [];
+    // What a stub imports is server code, which no browser downloads.
+    if (graph.rscInfo.get(module)?.serverModule) return [];
     const imports = new Set(
       Array.from(
         graph.compilation.moduleGraph.getOutgoingConnections(module),
@@ -138,15 +133,15 @@ export function weighParts(graph: Graph, found: FoundPart[]): Map<ClientPart, We
       return Boolean(resource) && !IN_EVERY_ENTRY.test(resource!) && !isInside(RUNTIME_DIR, resource!);
     });
   });
-  const closures = found.map(({ twin }) => {
-    const modules = new Set(twin ? [twin] : []);
+  const closures = found.map(({ bridge }) => {
+    const modules = new Set(bridge ? [bridge] : []);
     for (const module of modules) for (const target of importsOf(module)) modules.add(target);
     return [...modules];
   });
   const users = groupBy(closures.flat(), (module) => module);
   return new Map(
-    found.map(({ part }, index) => [
-      part,
+    found.map((clientImport, index) => [
+      clientImport,
       {
         size: closures[index]!.slice(1).reduce(
           (sum, module) => sum + module.size() / users.get(module)!.length,

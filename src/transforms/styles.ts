@@ -1,10 +1,19 @@
 import type { AnyNode } from 'acorn';
-import { contains, isFunction, quote, type FunctionNode } from './ast.js';
+import { STYLESHEET_EXTENSION } from '../manifests/styles.js';
+import { contains, isFunction, type FunctionNode } from './ast.js';
+import { quote } from './spelling.js';
 import type { ModuleExports } from './exports.js';
 import { isDirective } from './find-directives.js';
 import { ownName } from './function-names.js';
-import { STYLESHEET_REQUEST } from './prefilter.js';
 import type { SourceModule } from './source-module.js';
+
+/** A request for a stylesheet, also through a match resource or as vanilla-extract's `x.css.ts`. */
+const STYLESHEET_REQUEST = new RegExp(`${STYLESHEET_EXTENSION}(\\.[jt]s)?(\\?|!=!|$)`);
+
+/** Matches the text of every file that `linkStyles` has work in. */
+export const MAY_IMPORT_STYLES = new RegExp(
+  `${STYLESHEET_EXTENSION}(?:\\.[jt]s)?(?:[?!][^"'\\n]*)?["']|\\bimport\\s*["'](?!server-only)`,
+);
 
 /** Export names that can be a component's: not `metadata`, and not `MAX_AGE`. */
 const MAY_RENDER = /^(default$|\p{Lu}(.*\p{Ll}|$))/u;
@@ -52,7 +61,7 @@ export function linkStyles(module: SourceModule, exports: ModuleExports): void {
     if (STYLESHEET_REQUEST.test(request)) return node;
     if (node.specifiers.length > 0 || request === 'server-only') return [];
     // An import with no names may be there for the CSS that it leads to.
-    (module.facts.bareImports ??= []).push(request);
+    (module.rscInfo.bareImports ??= []).push(request);
     return node;
   });
   if (imports.length === 0) return;
@@ -80,7 +89,7 @@ export function linkStyles(module: SourceModule, exports: ModuleExports): void {
     );
   if (linking.size === 0 || exportsClassNames || passesComponentsOn) return;
 
-  module.facts.styleOwner = module.ids.module;
+  module.rscInfo.styleOwner = module.ids.module;
   const call = `${module.import('linkStyles')}(${quote(module.ids.module)})`;
   for (const { body } of linking) {
     const first = body.type === 'BlockStatement' && body.body.find((node) => !isDirective(node));

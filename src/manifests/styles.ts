@@ -1,3 +1,21 @@
+// Which files are stylesheets, and the order of the cascade.
+export const STYLESHEET_EXTENSION = String.raw`\.(?:p?css|s[ac]ss|less|styl)`;
+export const STYLESHEET = new RegExp(`${STYLESHEET_EXTENSION}(\\?|$)`);
+export const CSS_MODULE = new RegExp(`\\.modules?${STYLESHEET.source}`);
+
+/** The stylesheets and client imports of one server chunk group, in import order. */
+export interface ImportSequence {
+  items: string[];
+  /** The groups that are always loaded before it, by index. */
+  ancestors: number[];
+}
+
+export interface ServerStyles {
+  /** Requests for the client compiler, by the id of the module that links them. The empty key is for every page. */
+  byOwner: ReadonlyMap<string, string[]>;
+  sequences: readonly ImportSequence[];
+}
+
 /**
  * One cascade order that agrees with each sequence, as far as they agree with each other.
  * A sheet that an ancestor already has keeps its place: importing it again must not undo an override.

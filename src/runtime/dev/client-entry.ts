@@ -1,8 +1,8 @@
 // The dev middleware adds this to every client entry.
-import { EVENTS_PATH, REPORT_PATH, type BuildMessage, type DevMessage } from './dev-protocol.js';
+import { EVENTS_PATH, REPORT_PATH, type BuildMessage, type DevMessage } from './protocol.js';
 import { applyHotUpdate, restoreChunks } from './hot-update.js';
-import { refresh } from './router.js';
-import { tab } from './transport.js';
+import { refresh } from '../browser/router.js';
+import { tab } from '../browser/transport.js';
 
 const OVERLAY = 'flightpack-error';
 
@@ -49,6 +49,7 @@ function updateSheets(sheets: Record<string, string>, earlierLinks: HTMLLinkElem
 }
 
 let seenServerEdits: number | undefined;
+let showsBuildError = false;
 
 async function applyBuild({
   errors,
@@ -58,9 +59,14 @@ async function applyBuild({
   chunks,
   serverEdits,
 }: BuildMessage): Promise<void> {
-  if (!buildId) return showError(errors.join('\n\n'));
-  const isNew = hash !== __webpack_hash__ || buildId !== (tab.buildId ?? buildId);
-  showError(undefined);
+  if (!buildId) {
+    showsBuildError = true;
+    return showError(errors.join('\n\n'));
+  }
+  // A route that was compiled on demand changes the hash, but is no edit.
+  const isNew = buildId !== (tab.buildId ?? buildId);
+  if (isNew || showsBuildError) showError(undefined);
+  showsBuildError = false;
   // An error boundary would go on showing the old failure. A page that loaded during an edit may mix two builds.
   if (isNew && (tab.hasFailed || seenServerEdits === undefined)) return location.reload();
   tab.buildId = buildId;
@@ -79,14 +85,17 @@ async function applyBuild({
   // Fast Refresh runs on a 30 ms timer. A tree that came before it would mount the edited components anew.
   if (hasNewCode) await new Promise((resolve) => setTimeout(resolve, 50));
   // The old tree can hold what new code does not fit, such as a renamed prop or a context that was made anew.
-  if (tab.hasFailed) return wasRerun || hasNewTree ? location.reload() : undefined;
+  if (tab.hasFailed) return isNew && (wasRerun || hasNewTree) ? location.reload() : undefined;
   if (isNew && dispatchEvent(new Event('flightpack:update', { cancelable: true }))) await refresh();
 }
 
 let queue = Promise.resolve();
 let queued = 0;
 
-function receive({ data }: MessageEvent<string>): void {
+let routes = '';
+
+function receive({ data, lastEventId }: MessageEvent<string>): void {
+  routes = lastEventId;
   const message: DevMessage = JSON.parse(data);
   queued++;
   queue = queue
@@ -106,7 +115,9 @@ function receive({ data }: MessageEvent<string>): void {
 let events: EventSource | undefined;
 function connect(): void {
   events?.close();
-  events = document.hidden ? undefined : Object.assign(new EventSource(EVENTS_PATH), { onmessage: receive });
+  events = document.hidden
+    ? undefined
+    : Object.assign(new EventSource(`${EVENTS_PATH}?${routes}`), { onmessage: receive });
 }
 
 tab.isHot = true;

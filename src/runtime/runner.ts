@@ -8,12 +8,14 @@ export interface PageAssets {
 }
 
 /** A tool that runs the server bundle, the dev middleware or the prerenderer, and wants to know more than a client may. */
-export interface Host {
+export interface Runner {
   onError(error: unknown): void;
   /** Replaces the page for a render that failed. */
   errorPage?(error: unknown): string;
+  /** Gets the id or body of a call before it is decoded, and compiles the server functions that it names. */
+  prepareFunctions?: ((input: string | FormData) => Promise<void>) | undefined;
   prerender?: {
-    /** The host puts the sheets in the page itself. */
+    /** The runner puts the sheets in the page itself. */
     inlinesStyles: boolean;
     /** A server will choose between the page's two files, so the browser need not know of them. */
     withServer: boolean;
@@ -22,9 +24,9 @@ export interface Host {
   };
 }
 
-/** The key on `globalThis` of the storage that holds the host. Nothing in a request can reach it. */
-export const HOST_KEY = Symbol.for('flightpack.host');
+/** The key on `globalThis` of the storage that holds the runner. Nothing in a request can reach it. */
+export const RUNNER_KEY = Symbol.for('flightpack.host');
 
-export function currentHost(): Host | undefined {
-  return (Reflect.get(globalThis, HOST_KEY) as AsyncLocalStorage<Host> | undefined)?.getStore();
+export function currentRunner(): Runner | undefined {
+  return (Reflect.get(globalThis, RUNNER_KEY) as AsyncLocalStorage<Runner> | undefined)?.getStore();
 }

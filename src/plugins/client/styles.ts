@@ -3,20 +3,24 @@ import { chunksOf, outgoingInOrder } from '../../bundler/compat.js';
 import { chunkNameFor } from '../../manifests/client-chunks.js';
 import { rootRelative } from '../../manifests/ids.js';
 import type { ServerBuild } from '../../manifests/server-build.js';
-import { mergeOrders, splitIntoFiles } from '../../manifests/style-order.js';
+import { CSS_MODULE, mergeOrders, splitIntoFiles } from '../../manifests/styles.js';
 import type { Stylesheet } from '../../manifests/types.js';
 import { isStylesheet } from '../assets.js';
 import { memoize, type Graph } from '../graph.js';
+
+/** The `splitChunks` group that moves each stylesheet into the chunk that was chosen for it. */
+export const stylesCacheGroup = (chunkNameOf: (module: Module) => string | undefined) =>
+  ({ type: /^css/, chunks: 'async', name: chunkNameOf, enforce: true }) as const;
 
 /** Decides which stylesheets share a file, and who links each file. */
 export class ClientStyles {
   readonly #chunkNames = new Map<Module, string>();
   readonly #byOwner = new Map<string, Module[]>();
   /** Server stylesheets that the client config compiles to no CSS file. */
-  readonly unextracted: string[] = [];
+  readonly #unextracted: string[] = [];
   #order: Module[] = [];
 
-  /** `moduleOf` finds the module of a client part's key or a server stylesheet. */
+  /** `moduleOf` finds the module of a client import's key or a server stylesheet. */
   constructor(
     private readonly graph: Graph,
     build: ServerBuild,
@@ -55,10 +59,10 @@ export class ClientStyles {
 
     for (const [owner, items] of build.styles.byOwner) {
       this.#byOwner.set(owner, [...new Set(items.flatMap(sheetsOf))]);
-      this.unextracted.push(...items.filter((item) => sheetsOf(item).length === 0));
+      this.#unextracted.push(...items.filter((item) => sheetsOf(item).length === 0));
     }
     if (sheets.size === 0) return;
-    for (const { key, references } of build.parts)
+    for (const { key, references } of build.clientImports)
       for (const { id } of references) this.#byOwner.set(id, sheetsOf(key));
     this.#order = mergeOrders(
       build.styles.sequences.map(({ items, ancestors }) => ({ sheets: items.flatMap(sheetsOf), ancestors })),
@@ -74,6 +78,23 @@ export class ClientStyles {
       const name = chunkNameFor(rootRelative(context, file[0]!.nameForCondition() ?? ''), 'css-');
       for (const sheet of file) this.#chunkNames.set(sheet, name);
     }
+  }
+
+  /** `root` is the server's `context`. */
+  warnings(root: string): string[] {
+    const { graph } = this;
+    const warnings = [...new Set(this.#unextracted)].map(
+      (sheet) =>
+        `a server component imports ${rootRelative(root, sheet)}, but the client config makes no CSS file of it. Use native CSS or an extract plugin there, not style-loader.`,
+    );
+    if (
+      graph.compilation.compiler.context !== root &&
+      graph.find((resource) => CSS_MODULE.test(resource)).length > 0
+    )
+      warnings.push(
+        'the class names of CSS Modules depend on `context`, so those from the server may not match the stylesheets. Give both configs the same `context`.',
+      );
+    return warnings;
   }
 
   chunkNameOf(module: Module): string | undefined {

@@ -1,0 +1,56 @@
+import type { FunctionContext, ModuleContext } from '../define-directive.js';
+import { ASYNC_CURE } from './server.js';
+import type { BuiltInDirective } from './types.js';
+
+const SYNTAX = 'Write "use cache", "use cache: request" or, for example, "use cache; ttl=30000; tags=a,b".';
+
+function requireServer({ environment, error }: FunctionContext | ModuleContext): void {
+  if (environment !== 'rsc')
+    error(
+      '"use cache" cannot be used in client code.',
+      'Call this function from a server component or a server function.',
+    );
+}
+
+function readSettings({ directive: { variant, params }, error }: FunctionContext): object {
+  const { ttl, tags, ...unknown } = params;
+  if (variant !== undefined && variant !== 'request')
+    error(`"use cache" has no variant "${variant}".`, SYNTAX);
+  for (const key of Object.keys(unknown)) error(`"use cache" has no setting "${key}".`, SYNTAX);
+  if (ttl !== undefined && !/^[1-9]\d*$/.test(String(ttl)))
+    error('The ttl must be a positive whole number of milliseconds.', SYNTAX);
+  const tagList = typeof tags === 'string' ? tags.split(',').map((tag) => tag.trim()) : [];
+  if (tags === true || tagList.includes('')) error('A tag cannot be empty.', SYNTAX);
+  return { perRequest: variant === 'request', ttl: ttl && Number(ttl), tags: tagList };
+}
+
+/**
+ * Hands each function to the cache's runtime.
+ *
+ *     async function price(id) {       var price = cached(hoisted, { id, name, data: { ttl: 5 } });
+ *       'use cache; ttl=5';         →  function hoisted(captures, ...args) { … }
+ *     }
+ */
+export const cache: BuiltInDirective = {
+  name: 'cache',
+  environments: ['rsc', 'ssr', 'client'],
+  marksServerCode: true,
+  isReserved: true,
+  runtime: { server: 'cache/cached' },
+  handlers({ options }) {
+    const wrap = (fn: FunctionContext): void => {
+      requireServer(fn);
+      if (!fn.async || fn.generator)
+        fn.error(`The "use cache" function ${fn.name ?? ''} must be async, and not a generator.`, ASYNC_CURE);
+      fn.wrap({ from: options.runtimeOf('cache'), name: 'cached', data: readSettings(fn) });
+    };
+    return {
+      function: wrap,
+      module(context) {
+        // Whatever the file exports, its code is meant for the server.
+        requireServer(context);
+        context.exportedFunctions.forEach(wrap);
+      },
+    };
+  },
+};

@@ -1,0 +1,52 @@
+import { quote } from '../spelling.js';
+import { standInModule, type Boundary } from '../boundary.js';
+import type { SourceModule } from '../source-module.js';
+import { INLINE_IN_CLIENT_CODE } from './server.js';
+import type { BuiltInDirective } from './types.js';
+
+/**
+ * Replaces a `"use client"` module in the RSC layer.
+ *
+ *     'use client';                    import { clientReference } from 'runtime';
+ *     export function Counter() {}  →  const r0 = clientReference('<id>', 'Counter');
+ *                                      export { r0 as Counter };
+ *
+ * The exports of a CommonJS module cannot be known for sure, so its proxy answers to any name.
+ */
+function clientProxy(module: SourceModule, boundary: Boundary): string {
+  const { ids } = boundary;
+  const runtime = quote(module.options.runtime);
+  const names = boundary.exports.named.map(({ name }) => name);
+  if (module.isCommonJs) {
+    module.rscInfo.clientReferences = [{ id: ids.module, exportName: '*' }];
+    return `module.exports = require(${runtime}).clientModule(${quote(ids.module)}, ${quote(names)});\n`;
+  }
+  module.rscInfo.clientReferences = names.map((exportName) => ({
+    id: ids.clientReference(exportName),
+    exportName,
+  }));
+  return standInModule(
+    [`import { clientReference } from ${runtime};`],
+    module.rscInfo.clientReferences.map(({ id, exportName }) => [
+      exportName,
+      `clientReference(${quote(id)}, ${quote(exportName)})`,
+    ]),
+    boundary,
+  );
+}
+
+export const client: BuiltInDirective = {
+  name: 'client',
+  environments: ['rsc'],
+  isCheckedInAppOnly: true,
+  isBare: true,
+  isForFiles: true,
+  isReserved: true,
+  isBoundary: (environment) => environment === 'rsc',
+  replaceFile(module, boundary, found) {
+    if (module.options.environment !== 'rsc') return undefined;
+    const inline = found.find(({ name }) => name === 'server');
+    if (inline) module.fail(inline.statement, ...INLINE_IN_CLIENT_CODE);
+    return clientProxy(module, boundary);
+  },
+};
