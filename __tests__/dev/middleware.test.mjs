@@ -6,7 +6,7 @@ import { withRsc } from 'flightpack';
 import { createDevMiddleware } from 'flightpack/dev';
 import { hydrated, newPage, see, styleOf } from '../support/browser.mjs';
 import { bundlerNamed, BUNDLERS, plainConfigs } from '../support/bundle.mjs';
-import { openHot, startDev as startIn } from '../support/dev.mjs';
+import { noteFirstMessage, openHot, startDev as startIn } from '../support/dev.mjs';
 import { createApp, useFixtures, writeFiles } from '../support/project.mjs';
 import { callAction, getText, until } from '../support/serve.mjs';
 
@@ -80,6 +80,7 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     writeFiles(root, { 'src/more.ts': `'use server'; export const more = async () => 'more';` });
     edit('Counter.tsx', /ask \} from '.\/actions'(.*)client one/s, `more as ask } from './more'$1client two`);
     await see(page, '#count', 'client two 1');
+    writeFiles(root, { 'src/actions.ts': null });
     expect((await callAction(url, 'src/actions.ts#ask')).status).toBe(404);
     await page.click('#ask');
     await see(page, '#ask', 'more');

@@ -23,7 +23,7 @@ export async function startDev(bundler, root, { esm, env } = {}) {
 }
 
 /** Sets `hasHeard` once the tab has had a message from the dev server. Until then, any edit reloads it. */
-function noteFirstMessage() {
+export function noteFirstMessage() {
   const { set } = Object.getOwnPropertyDescriptor(EventSource.prototype, 'onmessage');
   Object.defineProperty(EventSource.prototype, 'onmessage', {
     set(listener) {

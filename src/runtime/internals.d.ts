@@ -18,8 +18,9 @@ interface HotModule {
   error?: unknown;
   children: (string | number)[];
   hot: {
-    check(apply: false): Promise<unknown[] | null>;
-    apply(): Promise<(string | number)[]>;
+    check(apply: true): Promise<(string | number)[] | null>;
+    status(): string;
+    addStatusHandler(handler: (status: string) => void): void;
     accept(id: string | number, onUpdate: () => unknown): void;
   };
 }

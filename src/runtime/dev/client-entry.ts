@@ -78,7 +78,7 @@ async function applyBuild({
     const from = __webpack_hash__;
     await applyHotUpdate(() => (wasRerun = true));
     // No update leads on from here. Either a later message is about to bring one, or the chain is broken.
-    if (from === __webpack_hash__) return queued > 1 ? undefined : location.reload();
+    if (from === __webpack_hash__) return queued > 1 || !isNew ? undefined : location.reload();
   }
   await restoreChunks(chunks!);
   updateSheets(sheets!, links);

@@ -1,28 +1,38 @@
 import { createFromReadableStream } from 'react-server-dom-webpack/client.browser';
 
+const { hot } = __webpack_module__;
+let onRerun: (() => void) | undefined;
+let onIdle: (() => void) | undefined;
+
 /**
  * React's Flight client requires each client module by id, so the bundler takes it for their importer. An update that
  * Fast Refresh passes on, such as one that adds an export, would climb through it to the entry and fail there.
  */
-function acceptClientModules(onRerun: () => void): void {
+function acceptClientModules(): void {
   const isFlight = ({ exports }: HotModule): boolean =>
     Object.getOwnPropertyDescriptor(Object(exports), 'createFromReadableStream')?.value ===
     createFromReadableStream;
   for (const flight of Object.values(__webpack_require__.c).filter(isFlight)) {
     for (const id of flight.children) {
-      const rerun = (): unknown => (onRerun(), __webpack_require__(id));
+      const rerun = (): unknown => (onRerun?.(), __webpack_require__(id));
       // Running it makes this module an importer too.
       for (const importer of [flight, __webpack_module__]) importer.hot.accept(id, rerun);
     }
   }
 }
 
-/** Applies the next hot update, if there is one. `onRerun` is called when Fast Refresh alone did not take it. */
-export async function applyHotUpdate(onRerun: () => void): Promise<void> {
-  if (!(await __webpack_module__.hot.check(false))) return;
-  acceptClientModules(onRerun);
+// The bundler also starts updates by itself, when a chunk turns out to be from a newer build.
+hot.addStatusHandler((status) => {
+  if (status === 'prepare' || status === 'ready') acceptClientModules();
+  if (/^(idle|abort|fail)$/.test(status)) onIdle?.();
+});
+
+/** Applies the next hot update, if there is one. `noteRerun` is called when Fast Refresh alone did not take it. */
+export async function applyHotUpdate(noteRerun: () => void): Promise<void> {
+  onRerun = noteRerun;
+  if (!/^(idle|abort|fail)$/.test(hot.status())) return new Promise((resolve) => (onIdle = resolve));
   // Fast Refresh keeps it to itself when a module throws as it loads.
-  for (const id of await __webpack_module__.hot.apply()) {
+  for (const id of (await hot.check(true)) ?? []) {
     const error = __webpack_require__.c[id]?.error;
     if (error) reportError(error);
   }
