@@ -11,7 +11,7 @@ import { join } from 'node:path';
 import { open, see } from '../support/browser.mjs';
 import { build, BUNDLERS, compile, plainConfigs, swcLoader, tryBuild } from '../support/bundle.mjs';
 import { createApp, REPOSITORY, useFixtures } from '../support/project.mjs';
-import { getText, serve } from '../support/serve.mjs';
+import { callAction, getText, idOf, serve } from '../support/serve.mjs';
 
 useFixtures();
 
@@ -325,4 +325,47 @@ test.each(BUNDLERS)('%s: an alias for react is named as the cause', async (bundl
     server,
   });
   expect(errors.join()).toContain('An alias for react');
+});
+
+test.each(BUNDLERS)('%s: the client plugin builds the references that are in the maps', async (bundler) => {
+  const root = createApp({
+    'src/App.jsx': `import { Dropped } from './Dropped'; import { kept, gone } from './actions';
+      export default ({ path }) => <form action={kept}>{path === '/never' && <Dropped action={gone} />}</form>;`,
+    'src/Dropped.jsx': `'use client'; export const Dropped = () => 'DROPPED_CODE';`,
+    'src/Added.jsx': `'use client'; export const Added = () => 'ADDED_CODE';`,
+    'src/actions.js': `'use server'; export async function kept() {} export async function gone() {}`,
+  });
+  const configs = withRsc(plainConfigs(bundler, root, { minimize: false }));
+  const { options } = configs[0].module.rules.at(-1).oneOf[0].use[0];
+  configs[0].plugins.push(({ hooks }) =>
+    hooks.done.tap('test', () => {
+      options.clientReferencesMap.delete(join(root, 'src/Dropped.jsx'));
+      options.clientReferencesMap.set(join(root, 'src/Added.jsx'), [
+        { id: 'added#Added', exportName: 'Added' },
+      ]);
+      options.serverReferencesMap.get(join(root, 'src/actions.js')).exportNames = ['kept'];
+    }),
+  );
+  const built = await compile(bundler, root, configs);
+  expect(built.client[built.clientManifest['added#Added'].chunks[1]]).toContain('ADDED_CODE');
+  expect(built.clientText).not.toContain('DROPPED_CODE');
+  const { url } = await serve(built);
+  const statusOf = async (name) => (await callAction(url, idOf(built, name))).status;
+  expect([await statusOf('kept'), await statusOf('gone')]).toEqual([200, 404]);
+});
+
+test("Rspack's runtime in a form that is not known is left alone, with a warning", async () => {
+  const rename = ({ hooks, webpack }) =>
+    hooks.thisCompilation.tap('test', (compilation) =>
+      compilation.hooks.processAssets.tap({ name: 'test', stage: -2000 }, () =>
+        compilation.updateAsset(
+          'main.js',
+          (source) => new webpack.sources.RawSource(source.source().replaceAll('webpack/runtime/', 'other/')),
+        ),
+      ),
+    );
+  const root = createApp({ 'src/App.jsx': `export default () => <p>works</p>;` });
+  const built = await tryBuild('rspack', root, { client: ({ plugins }) => plugins.push(rename) });
+  expect(built.warnings).toEqual([expect.stringContaining('main.js keeps a table of all client chunks')]);
+  expect(await (await open((await serve(built)).url)).textContent('p')).toBe('works');
 });

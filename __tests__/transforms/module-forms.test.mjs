@@ -134,3 +134,29 @@ test('the source map leads through the transpiler to the TypeScript line', () =>
     originalPositionFor(new TraceMap(map), { line: line + 1, column: lines[line].indexOf('RangeError') }),
   ).toMatchObject({ source: 'page.ts', line: 7, column: 14 });
 });
+
+test.each([
+  ['in a template', 'const text = `\nexport function Fake() {}\n`;'],
+  ['in a comment', '/*\nexport function Fake() {}\n*/'],
+  ['in a continued string', "const text = '\\\nexport function Fake() {}';"],
+  ['after a comment that closes', '/* one */ /*\nexport function Fake() {}\n*/'],
+])('an export %s is none', (_, text) => {
+  const { clientReferences } = compileFor('rsc', `'use client';\n${text}\nexport function Real() {}`);
+  expect(clientReferences.map(({ exportName }) => exportName)).toEqual(['Real']);
+});
+
+test('with no listExports, the names behind export * are read from the files', () => {
+  const root = scratchFolder({
+    'kit/index.js': `export * from './Button'; export * from 'icons'; export * as all from './index.js'; export * from './index.js'; export default 1;`,
+    'kit/Button.tsx': `import type { FC } from 'react';\nexport type { FC };\nexport interface Props { a: 1 }\nexport const Button: FC<Props> = () => <b>it's {1}</b>;\nconst Label = 1;\nexport { Label, type Props as Other };\nexport function Group<T>(props: T) {\n  return <i />;\n}`,
+    'node_modules/icons/package.json': '{ "exports": { "import": "./icons.mjs" } }',
+    'node_modules/icons/icons.mjs': 'export const Star = 1;',
+  });
+  const namesOf = (request) =>
+    compileFor('rsc', `'use client'; export * from '${request}';`, {
+      root,
+      filename: 'ui.js',
+    }).clientReferences.map(({ exportName }) => exportName);
+  expect(namesOf('./kit').sort()).toEqual(['Button', 'Group', 'Label', 'Star', 'all']);
+  expect(() => namesOf('./gone')).toThrow(/ui\.js:1:15: .*Can't resolve '.\/gone'.*listExports/s);
+});

@@ -12,7 +12,7 @@ import type {
   Property,
 } from 'acorn';
 import { tokenizer } from 'acorn';
-import { analyze, type ScopeManager } from 'eslint-scope';
+import type * as Scoping from 'eslint-scope';
 
 export type FunctionNode =
   FunctionDeclaration | AnonymousFunctionDeclaration | FunctionExpression | ArrowFunctionExpression;
@@ -123,7 +123,9 @@ export interface Scopes {
 }
 
 export function analyzeScopes(program: Program): Scopes {
+  // It is loaded here, since many builds never need it.
+  const { analyze }: typeof Scoping = require('eslint-scope');
   const tree = program as unknown as Parameters<typeof analyze>[0];
-  const manager: ScopeManager = analyze(tree, { ecmaVersion: 2022, sourceType: 'module', ignoreEval: true });
+  const manager = analyze(tree, { ecmaVersion: 2022, sourceType: 'module', ignoreEval: true });
   return manager as unknown as Scopes;
 }

@@ -9,6 +9,7 @@ import type { BuiltInDirective } from './directives/types.js';
 import { detachFromBarrel, isBarrel, readExports, type ModuleExports, type StarExport } from './exports.js';
 import { findDirectives, isDirective, type FoundDirective } from './find-directives.js';
 import { linkStyles } from './styles.js';
+import { outlineOf } from './outline.js';
 import { prefilterFor } from './prefilter.js';
 import { mapOfPieces } from './source-map.js';
 import { SourceModule, type ModuleOptions } from './source-module.js';
@@ -49,8 +50,9 @@ export interface Analysis {
 function parse(code: string, options: CompileOptions): SourceModule | undefined {
   const prefilter = prefilterFor(options.environment, options.directives);
   if (!options.inherited && !prefilter.matches(code)) return undefined;
+  const outline = !options.inherited && outlineOf(code, options.environment, prefilter.hasDirective);
   try {
-    return new SourceModule(code.replace(/^\uFEFF/, '').replace(/^#!/, '//'), options);
+    return new SourceModule(outline || code.replace(/^\uFEFF/, '').replace(/^#!/, '//'), options);
   } catch (error) {
     if (options.inherited || prefilter.hasDirective(code)) throw error;
     return undefined;

@@ -170,11 +170,14 @@ export function exportsLeadingTo(
       parent.type.startsWith('Export') || (parent.type === 'CallExpression' && parent.callee === identifier)
     );
   };
+  const exportedAs = exports.named.filter((candidate) => candidate.local === local).map(({ name }) => name);
+  // Most server functions are named only where they are declared, and that takes no scope analysis to see.
+  if (!module.isCommonJs && module.code.split(local).length === 2) return exportedAs;
   const { references = [] } = module.topLevelVariables.find(({ name }) => name === local) ?? {};
   if (
     module.isCommonJs ||
     !references.every(({ init, identifier }) => init || onlyCalledOrExported(identifier))
   )
     return undefined;
-  return exports.named.filter((candidate) => candidate.local === local).map(({ name }) => name);
+  return exportedAs;
 }

@@ -40,9 +40,8 @@ export function findDirectives(
     const text = textOf(statement);
     if (text === undefined) return;
     const directive = parseDirective(text);
-    const intended = intendedDirective(text, checked);
     const known = directive && names.includes(directive.name) ? directive : undefined;
-    const name = known?.name ?? intended;
+    const name = known?.name ?? intendedDirective(text, checked);
     if (!name) return;
     const row = builtIns.find((candidate) => candidate.name === name);
     // Bundled libraries are full of stray "use client" strings, which their users cannot mend.

@@ -21,6 +21,11 @@ export function leadingServerDirective(source: Buffer | string): string | undefi
   const text = decodeSource(source).replaceAll('\0', '');
   PROLOGUE_TOKEN.lastIndex = 0;
   for (let token; (token = PROLOGUE_TOKEN.exec(text));)
-    if (token[2] && intendedDirective(unescapeString(token[2]), SERVER_CODE_DIRECTIVES)) return token[2];
+    if (
+      token[2] &&
+      !/^use (strict|client)$/.test(token[2]) &&
+      intendedDirective(unescapeString(token[2]), SERVER_CODE_DIRECTIVES)
+    )
+      return token[2];
   return undefined;
 }
