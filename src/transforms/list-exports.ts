@@ -17,7 +17,8 @@ function exportsOf(file: string, options: ModuleOptions): ModuleExports {
   } catch {
     // Nothing has transpiled this file. JSX and types can be skipped, since only its export statements matter.
     const withoutTypes = code
-      .replace(/\bexport\s+type\s*[{*][^;\n]*/g, '')
+      .replace(/\bexport\s+type\s*[{*][^;\n]*|\bexport\s+(?=(declare|interface|type)\s)/g, '')
+      .replace(/\bexport\s+(?:const\s+enum|enum|abstract\s+class|namespace)\s+([\w$]+)/g, 'export var $1;')
       .replace(/(?<=[{,]\s*)type\s+[\w$]+(\s+as\s+[\w$]+)?\s*(,|(?=\}))/g, '');
     const { named, stars } = readEsExports({
       program: parseLoosely(withoutTypes, { ecmaVersion: 'latest', sourceType: 'module' }),
