@@ -44,8 +44,12 @@ describe.each(BUNDLERS)('examples/express-ssr on %s', (bundler) => {
       await page.click('#star');
       await see(page, '#star[aria-busy=true]', '★ 1');
       await see(page, '#star[aria-busy=false]', '★ 1');
+      await page.click('text=Show statistics');
+      await page.locator('.progress[data-pending=true]').waitFor({ state: 'attached' });
+      await page.locator('#stats', { hasText: '4 notes' }).waitFor();
       await page.click('text=Delete');
       await see(page, 'h1', 'New note');
+      await page.locator('#stats', { hasText: '3 notes' }).waitFor();
       expect(await page.locator('nav a').count()).toBe(3);
       expect(await page.getAttribute('text=Large text', 'aria-pressed')).toBe('true');
       expect(await page.$eval('img', (image) => image.naturalWidth)).toBeGreaterThan(0);

@@ -295,27 +295,24 @@ describe('a tab from an older deploy', () => {
     expect([await page.textContent('h1'), await wasKept(page)]).toEqual(['/next', false]);
   });
 
-  test('runs an action once, gets its result, and reloads', async () => {
-    const page = await openThenDeploy('/');
-    await Promise.all([
-      page.waitForEvent('load'),
-      page.evaluate(() => void self.actions.increment().then((result) => (sessionStorage.result = result))),
-    ]);
-    await hydrated(page);
-    expect([await page.textContent('#count'), await page.evaluate(() => sessionStorage.result)]).toEqual([
-      '10',
-      '10',
-    ]);
+  test('runs an action once, and keeps its result and what was typed, also through a refresh', async () => {
+    const page = await openThenDeploy('/links');
+    expect(await page.evaluate(() => self.actions.increment())).toBe(10);
+    expect(await page.evaluate(() => self.flightpack.refresh().catch((error) => error.message))).toMatch(
+      /newer build/,
+    );
+    expect(await wasKept(page)).toBe(true);
+    await Promise.all([page.waitForEvent('load'), page.click('#next')]);
+    expect(await page.textContent('#count')).toBe('10');
   });
 
-  test('runs the actions that are queued before it reloads', async () => {
-    const before = Number(/id="count">(\d+)/.exec(await getText(newer.url))[1]);
+  test('runs all the actions that are queued', async () => {
+    const countNow = async () => Number(/id="count">(\d+)/.exec(await getText(newer.url))[1]);
+    const before = await countNow();
     const page = await openThenDeploy('/queue');
-    await Promise.all([
-      page.waitForEvent('load'),
-      page.evaluate(() => [1, 2, 3, 4, 5].forEach(() => self.startTransition(() => self.dispatch()))),
-    ]);
-    expect(await page.textContent('#count')).toBe(String(before + 50));
+    await page.evaluate(() => [1, 2, 3, 4, 5].forEach(() => self.startTransition(() => self.dispatch())));
+    await until(async () => (await countNow()) === before + 50);
+    expect(await wasKept(page)).toBe(true);
   });
 
   test('is told when its action is gone, and keeps what was typed', async () => {

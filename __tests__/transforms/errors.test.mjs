@@ -120,7 +120,7 @@ test.each([
   [
     'TypeScript',
     'client',
-    `'use server';\nexport async function f(a: string) {}`,
+    `'use server';\nexport const f = async (a: string) => {}`,
     2,
     /not plain JavaScript/,
     /untranspiled/,

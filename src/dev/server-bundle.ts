@@ -35,6 +35,8 @@ function addManifests(target: RuntimeManifests, source: RuntimeManifests): void 
   Object.assign(target.server, source.server);
   Object.assign(target.styles, source.styles);
   Object.assign(target.ssr.moduleMap, source.ssr.moduleMap);
+  Object.assign(target.lazyScripts, source.lazyScripts);
+  target.hasErrorBoundary = source.hasErrorBoundary;
   target.secrets.splice(0, Infinity, ...source.secrets);
   for (const [runtime, { server, moduleMap }] of Object.entries(target.byRuntime ?? {})) {
     Object.assign(server, source.byRuntime?.[runtime]?.server);

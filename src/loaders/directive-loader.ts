@@ -98,6 +98,7 @@ async function compile(
       development: setup.server.options.mode === 'development',
       runtime: runtimeAlias(environment),
       runtimeOf: runtimeAlias,
+      lazyRuntime: runtimeAlias('lazy'),
       callServerImportSource: options.callServerImportSource ?? 'flightpack/browser',
       directives: options.directives ?? [],
       sourceMap: Boolean(loader.sourceMap),

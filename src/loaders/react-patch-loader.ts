@@ -1,4 +1,4 @@
-// Mends two faults of React's Flight packages that cannot be mended from outside. Each patch replaces the head of a
+// Mends the faults of React's Flight packages that cannot be mended from outside. Each patch replaces the head of a
 // function and adds no line, so stack traces stay right. If a head is missing, the build fails.
 import type { Loader } from '../bundler/compat.js';
 import { runtimeAlias } from '../bundler/paths.js';
@@ -49,15 +49,31 @@ const CLIENT_PATCHES: Patch[] = [
   ],
 ];
 
+const helper = (name: string): string => `require("${runtimeAlias('flight-client')}").${name}`;
+
+/** See `runtime/generated/flight-client.ts` for what these are for. */
+const BROWSER_PATCHES: Patch[] = [
+  [
+    /function createBoundServerReference\(([\w\s,]*)\) \{/g,
+    `function createBoundServerReference(...args) { return ${helper('sameFunction')}(args[0], args[1], () => _createBoundServerReference(...args)); } function _createBoundServerReference($1) {`,
+  ],
+  [
+    /function preloadModule\(metadata\) \{/g,
+    `function preloadModule(metadata) { return ${helper('watchChunks')}(_preloadModule(metadata), metadata[1], chunkCache); } function _preloadModule(metadata) {`,
+  ],
+];
+
+const PATCHES = { server: SERVER_PATCHES, client: CLIENT_PATCHES, browser: BROWSER_PATCHES };
+
 export default function reactPatchLoader(
-  this: Loader<{ side: 'server' | 'client' }>,
+  this: Loader<{ side: keyof typeof PATCHES }>,
   source: string,
 ): string {
-  const patches = this.getOptions().side === 'server' ? SERVER_PATCHES : CLIENT_PATCHES;
+  const patches = PATCHES[this.getOptions().side];
   return patches.reduce((code, [head, replacement]) => {
     const patched = code.replace(head, replacement);
     if (patched !== code) return patched;
-    const message = `flightpack: this version of react-server-dom-webpack has no ${head.source.replaceAll('\\', '')}, which flightpack patches to keep requests apart and answer every form. Upgrade flightpack, or install a React version that it supports.`;
+    const message = `flightpack: this version of react-server-dom-webpack has no ${head.source.replaceAll('\\', '')}, which flightpack patches. Upgrade flightpack, or install a React version that it supports.`;
     throw Object.assign(new Error(message), { hideStack: true });
   }, source);
 }

@@ -18,6 +18,8 @@ export type ServerBuild = Readonly<{
   /** Files that must be stubs in the browser. */
   serverModules: ReadonlySet<string>;
   hasCaptures: boolean;
+  /** The ids of the `import()`s behind lazy client components. */
+  lazyComponents: readonly string[];
   /** False while the dev middleware leaves some routes uncompiled. */
   isComplete: boolean;
   publicAssets: ReadonlyMap<string, Uint8Array>;

@@ -56,6 +56,10 @@ export interface RuntimeManifests extends Manifests {
   integrity?: Record<string, string> | undefined;
   /** By client reference id or server module id. The empty key lists those of every page. */
   styles: Record<string, Stylesheet[]>;
+  /** The scripts of each lazy client component. */
+  lazyScripts: Record<string, string[]>;
+  /** Whether any client code is an error boundary, which could show a fallback for a page that fails before its shell. */
+  hasErrorBoundary: boolean;
   secrets: string[];
 }
 

@@ -53,6 +53,13 @@ export const appending = (name: string, code: string): RuleSetRule => ({
   use: [{ loader: loaderFile('append'), ident: `flightpack-${name}`, options: { code } }],
 });
 
+/** This goes by the file's name alone, so that a copy under an alias or in another folder is patched too. */
+export const patchingReact = (side: string, build: string): RuleSetRule => ({
+  test: new RegExp(`react-server-dom-webpack-${build}\\.(production|development)\\.js$`),
+  enforce: 'pre',
+  use: [{ loader: loaderFile('react-patch'), ident: `flightpack-react-${side}`, options: { side } }],
+});
+
 /** The app's `node_modules` folders, then flightpack's own. */
 function moduleFolders({ context }: Compiler): string[] {
   const above = (folder: string): string[] =>

@@ -5,6 +5,7 @@ import {
   incomingEdges,
   resourceOf,
   runtimesOf,
+  sourceOf,
   usedExports,
   type Edge,
   type ModuleRscInfo,
@@ -23,6 +24,7 @@ export class Graph {
   readonly resources = new Map<Module, string>();
   readonly rscInfo = new Map<Module, ModuleRscInfo>();
   readonly chunks = memoize((module: Module): Chunk[] => chunksOf(this.compilation, module));
+  readonly source = memoize(sourceOf);
   readonly incoming = memoize((module: Module): Edge[] => incomingEdges(this.compilation, module));
   readonly #origins = memoize((module: Module): (Module | null)[] => [
     ...new Set(

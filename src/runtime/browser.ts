@@ -8,4 +8,5 @@ export {
   encodeReply,
 } from './browser/flight.js';
 export { hydrate, type HydrateOptions } from './browser/hydrate.js';
-export { navigate, prefetch, refresh, type NavigateOptions } from './browser/router.js';
+export type { NavigateOptions } from './browser/router-types.js';
+export { navigate, prefetch, refresh } from './browser/tab.js';

@@ -3,6 +3,8 @@ declare const __webpack_modules__: Record<string, (module: { exports: unknown })
 declare const __webpack_require__: {
   (id: string | number): Record<string, unknown> | Promise<Record<string, unknown>>;
   c: Record<string, HotModule>;
+  /** Adds a script tag. Absent where chunks are ES modules. */
+  l?: (url: string, ...rest: unknown[]) => void;
   /** What loads each kind of file of a chunk. */
   f: Record<string, ((chunkId: string | number, promises: Promise<unknown>[]) => void) | undefined>;
 };

@@ -24,3 +24,6 @@ export function entryAssets(name = manifests.defaultEntry): EntryAssets {
     );
   return assets;
 }
+
+/** A function, since a route that the dev middleware adds can change it. */
+export const hasErrorBoundary = (): boolean => built.hasErrorBoundary;

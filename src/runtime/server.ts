@@ -6,4 +6,4 @@ export {
   loadServerAction,
   renderToReadableStream,
 } from './rsc/flight.js';
-export { getRequest, getResponseHeaders, redirect, setStatus } from './rsc/request.js';
+export { getOutlet, getRequest, getResponseHeaders, redirect, setStatus } from './rsc/request.js';

@@ -9,6 +9,7 @@ import type { BuiltInDirective } from './directives/types.js';
 import { detachFromBarrel, isBarrel, readExports, type ModuleExports, type StarExport } from './exports.js';
 import { findDirectives, isDirective, type FoundDirective } from './find-directives.js';
 import { linkStyles } from './styles.js';
+import { announceLazyComponents } from './lazy-components.js';
 import { outlineOf } from './outline.js';
 import { prefilterFor } from './prefilter.js';
 import { mapOfPieces } from './source-map.js';
@@ -137,6 +138,8 @@ function editInPlace(
     rejectClientOnlyApis(module);
     linkStyles(module, exports);
   }
+  if (options.environment === 'ssr' && options.lazyRuntime)
+    announceLazyComponents(module, options.lazyRuntime);
   if (!editor.changed && !rscInfo.bareImports) return undefined;
   const pieces = editor.pieces(program.body.findLast(isDirective)?.end ?? 0);
   const map = withMap ? mapOfPieces(module, pieces) : undefined;

@@ -2,6 +2,7 @@ import { MAY_IMPORT_CLIENT_API } from './client-only-apis.js';
 import type { DirectiveDefinition } from './define-directive.js';
 import { intendedDirective, unescapeString } from './directive-syntax.js';
 import { DIRECTIVES } from './directives/index.js';
+import { MAY_HAVE_LAZY_COMPONENT } from './lazy-components.js';
 import { MAY_IMPORT_STYLES } from './styles.js';
 import type { Environment } from './types.js';
 
@@ -43,6 +44,8 @@ function createPrefilter(environment: Environment, customNames: string[]): Prefi
     .filter((row) => row.marksServerCode ?? row.isCheckedInAppOnly)
     .map(({ name }) => name);
   const others = environment === 'rsc' ? [MAY_IMPORT_STYLES, MAY_IMPORT_CLIENT_API] : [];
+  // The filter of the RSC layer is also used where a rule moves files between layers.
+  if (environment !== 'client') others.push(MAY_HAVE_LAZY_COMPONENT);
   const hasDirective = (code: string): boolean =>
     [...code.matchAll(named)].some(({ index }) => mayStartStatement(code, index)) ||
     [...code.matchAll(statement)].some(({ 2: text }) => {

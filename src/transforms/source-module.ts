@@ -17,6 +17,8 @@ export interface ModuleOptions {
   runtime: string;
   /** The module with the runtime of a directive that has one of its own. */
   runtimeOf(directive: string): string;
+  /** The module that preloads lazy components. Absent where there are no manifests to do that with. */
+  lazyRuntime?: string;
   /** Where browser stubs import `callServer` from. */
   callServerImportSource: string;
   inputMap?: SourceMap | string | undefined;

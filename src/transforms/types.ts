@@ -37,6 +37,8 @@ export interface RscInfo {
   ownImports?: string[];
   clientEntry?: true;
   hasCaptures?: true;
+  /** In SSR: the ids of the `import()`s behind its `React.lazy` components. */
+  lazyComponents?: string[];
   /** Its components link the stylesheets listed under this id when they render. */
   styleOwner?: string;
   /** The requests of its imports that take no names, stylesheets aside. */

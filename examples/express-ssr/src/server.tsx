@@ -1,8 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { renderRequest } from 'flightpack/node';
-import { getRequest } from 'flightpack/server';
+import { getOutlet, getRequest } from 'flightpack/server';
 import { Layout } from './components/Layout';
 import { NotFound } from './routes/NotFound';
+import { Stats } from './routes/Stats';
 
 /** Each route is imported lazily, so the browser gets only that route's client code and styles. */
 async function Route({ path }: { path: string }) {
@@ -10,6 +11,7 @@ async function Route({ path }: { path: string }) {
     const { NewNote } = await import('./routes/NewNote');
     return <NewNote />;
   }
+  if (path === '/stats') return <Stats />;
   const id = /^\/notes\/(\d+)$/.exec(path)?.[1];
   if (!id) return <NotFound />;
   const { NotePage } = await import('./routes/NotePage');
@@ -18,6 +20,8 @@ async function Route({ path }: { path: string }) {
 
 function App() {
   const { pathname } = new URL(getRequest().url);
+  // An outlet gets the route by itself. Without JavaScript, the same link opens it as a page.
+  if (getOutlet()) return <Route path={pathname} />;
   return (
     <Layout path={pathname}>
       <Route path={pathname} />

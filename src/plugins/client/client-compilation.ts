@@ -1,5 +1,5 @@
 import type { Compilation, Module } from 'webpack';
-import { report } from '../../bundler/compat.js';
+import { report, type ChunkGroup } from '../../bundler/compat.js';
 import type { Setup } from '../../bundler/setup.js';
 import { slot } from '../../bundler/slot.js';
 import { LIST_SOURCES } from '../../loaders/list-loader.js';
@@ -20,7 +20,13 @@ import { checkImports } from '../import-guards.js';
 import { ClientStyles } from './styles.js';
 import { buildLists, isList, listedModules, type Lists } from './lists.js';
 import { integrityOf } from './integrity.js';
-import { defaultEntry, entryAssets, locateImports } from './read-client-graph.js';
+import {
+  defaultEntry,
+  entryAssets,
+  findLazyComponents,
+  hasErrorBoundary,
+  locateImports,
+} from './read-client-graph.js';
 import { checkServerModules } from './wiring.js';
 
 /** What a client compilation came to, unless the server's had failed. */
@@ -33,6 +39,8 @@ export class ClientCompilation {
   readonly #lists: Lists;
   #listModules: Module[] = [];
   #moduleOf: ModuleLookup = () => undefined;
+  #lazyComponents = new Map<string, ChunkGroup>();
+  #hasErrorBoundary = false;
   styles: ClientStyles | undefined;
 
   constructor(
@@ -68,6 +76,8 @@ export class ClientCompilation {
       ...this.#listModules,
       ...generated.filter((module) => isList(module, 'styles')),
     ]);
+    this.#lazyComponents = findLazyComponents(graph, this.build.lazyComponents, root);
+    this.#hasErrorBoundary = hasErrorBoundary(graph);
     this.styles = new ClientStyles(graph, this.build, this.#moduleOf);
     for (const warning of this.styles.warnings(root)) report(this.compilation, warning, 'warnings');
     return problems;
@@ -122,6 +132,13 @@ export class ClientCompilation {
       crossOrigin,
       integrity: integrityOf(compilation, urlOf),
       styles: this.styles?.byOwner(urlOf) ?? {},
+      lazyScripts: Object.fromEntries(
+        Array.from(this.#lazyComponents, ([id, group]) => [
+          id,
+          group.getFiles().filter(isScript).map(urlOf),
+        ]).sort(),
+      ),
+      hasErrorBoundary: this.#hasErrorBoundary,
       secrets: build.hasCaptures ? [...this.setup.secrets] : [],
     };
   }

@@ -4,7 +4,7 @@ import { runtimeAliases } from '../../bundler/paths.js';
 import { LOADERS } from '../../loaders/loader-item.js';
 import { directiveRuntimes } from '../../transforms/directives/index.js';
 import { SCRIPT_CHUNK } from '../../manifests/client-chunks.js';
-import { appending, configureCompiler, publicPathOf } from '../configure.js';
+import { appending, configureCompiler, patchingReact, publicPathOf } from '../configure.js';
 import { listRequest } from './lists.js';
 import { stylesCacheGroup } from './styles.js';
 
@@ -23,6 +23,7 @@ export function configureClient(
   configureCompiler(compiler, {
     aliases: runtimeAliases({
       client: 'generated/client',
+      'flight-client': 'generated/flight-client',
       styles: 'generated/styles',
       ...directiveRuntimes('browser'),
     }),
@@ -30,7 +31,7 @@ export function configureClient(
     filterAs: (environment) => environment,
   });
   // React's Flight client imports the lists, so the references belong to exactly the entries that can load them.
-  module.rules.push({
+  module.rules.push(patchingReact('browser', 'client.browser'), {
     test: FLIGHT_CLIENT,
     enforce: 'post',
     ...appending('lists', `require("${listRequest('root')}");`),

@@ -1,9 +1,12 @@
 import type { Chunk, Compilation, Module } from 'webpack';
-import { chunksOf, moduleIdOf } from '../../bundler/compat.js';
+import { chunksOf, moduleIdOf, type ChunkGroup } from '../../bundler/compat.js';
+import { RUNTIME_DIR } from '../../bundler/paths.js';
+import { rootRelative } from '../../manifests/ids.js';
+import { lazyImportId } from '../../transforms/lazy-components.js';
 import type { BrowserLocation } from '../../manifests/build-manifests.js';
 import type { ClientImport, EntryAssets, ModuleId } from '../../manifests/types.js';
 import { isScript, isStylesheet } from '../assets.js';
-import { memoize } from '../graph.js';
+import { memoize, type Graph } from '../graph.js';
 
 /** Where the browser finds each client import. Needs the final ids and file names. */
 export function locateImports(
@@ -61,3 +64,33 @@ export function defaultEntry(compilation: Compilation, lists: Module[]): string 
   const names = (able.length > 0 ? able : all).map(([name]) => name);
   return names.includes('main') ? 'main' : (names[0] ?? 'main');
 }
+
+/** The chunk groups of the given lazy components, by id. Has to run before modules are concatenated. */
+export function findLazyComponents(
+  graph: Graph,
+  ids: readonly string[],
+  root: string,
+): Map<string, ChunkGroup> {
+  const groups = new Map<string, ChunkGroup>();
+  const wanted = new Set(ids);
+  for (const group of wanted.size > 0 ? graph.compilation.chunkGroups : []) {
+    for (const { module, request } of group.origins) {
+      const resource = module && graph.resources.get(module);
+      const id = resource && lazyImportId(rootRelative(root, resource), request);
+      if (id && wanted.has(id)) groups.set(id, group);
+    }
+  }
+  return groups;
+}
+
+/** React and flightpack mention these methods too. */
+const NOT_THE_APP = /[\\/]node_modules[\\/](react|react-dom|react-refresh|react-server-dom-webpack)[\\/]/;
+
+export const hasErrorBoundary = (graph: Graph): boolean =>
+  graph
+    .find((resource) => Boolean(resource) && !NOT_THE_APP.test(resource) && !resource.startsWith(RUNTIME_DIR))
+    .some(
+      (module) =>
+        module.type.startsWith('javascript') &&
+        /getDerivedStateFromError|componentDidCatch/.test(graph.source(module).toString()),
+    );

@@ -1,6 +1,5 @@
 // The last line of defence. It reads what each module has become, so it holds whether or not our loader ran.
 import type { Module } from 'webpack';
-import { sourceOf } from '../../bundler/compat.js';
 import { splitQuery } from '../../bundler/paths.js';
 import { leadingServerDirective } from '../../transforms/source-text.js';
 import type { Graph } from '../graph.js';
@@ -14,7 +13,7 @@ export function checkPublicModule(graph: Graph, module: Module, root: string): s
   const isAsset = module.type.startsWith('asset');
   if (isAsset ? module.size('asset') > MAX_ASSET_BYTES : !module.type.startsWith('javascript'))
     return undefined;
-  const directive = leadingServerDirective(sourceOf(module));
+  const directive = leadingServerDirective(graph.source(module));
   if (directive === undefined) return undefined;
   const [file] = splitQuery(graph.resources.get(module)!);
   const cause = `This server code would be sent to the browser, though it starts with "${directive}".`;

@@ -5,7 +5,7 @@ import type { Compiler, RuleSetRule } from 'webpack';
 import { mapEntries, RSC_CONDITIONS, RSC_LAYER, SSR_LAYER } from '../../bundler/layers.js';
 import type { Setup } from '../../bundler/setup.js';
 import { KEEP_APART, BRIDGE_TYPES } from '../../bundler/bridges.js';
-import { loaderFile, RUNTIME_DIR, runtimeAliases, runtimeFile } from '../../bundler/paths.js';
+import { RUNTIME_DIR, runtimeAliases, runtimeFile } from '../../bundler/paths.js';
 import { LOADERS } from '../../loaders/loader-item.js';
 import { directiveRuntimes } from '../../transforms/directives/index.js';
 import {
@@ -14,6 +14,7 @@ import {
   findPackage,
   mapRules,
   mapUseItems,
+  patchingReact,
   type Rules,
 } from '../configure.js';
 import { KEEP_STYLESHEETS } from './styles.js';
@@ -48,13 +49,6 @@ function streamingRenderer(compiler: Compiler, flavour: string): string {
   return file && existsSync(file) && !isAliased ? file : `react-dom/server.${flavour}`;
 }
 
-/** These go by the file's name alone, so that a copy under an alias or in another folder is patched too. */
-const patchingReact = (side: string): RuleSetRule => ({
-  test: new RegExp(`react-server-dom-webpack-${side}\\.(node|edge)\\.(production|development)\\.js$`),
-  enforce: 'pre',
-  use: [{ loader: loaderFile('react-patch'), ident: `flightpack-react-${side}`, options: { side } }],
-});
-
 export function configureServer(
   { server: compiler, serverReferencesMap, ssr }: Setup,
   encryptionModule: string | undefined,
@@ -78,6 +72,7 @@ export function configureServer(
         rsc: 'generated/rsc',
         ssr: 'generated/ssr',
         'render-context': 'generated/render-context',
+        lazy: 'ssr/lazy-components',
         ...directiveRuntimes('server'),
       }),
       'flightpack/browser': runtimeFile('browser/on-server'),
@@ -111,7 +106,8 @@ export function configureServer(
     // These files only re-export, so it does not matter that they keep their importer's conditions.
     { include: ['node', 'edge', 'server', 'cache'].map(runtimeFile), layer: RSC_LAYER },
     { include: [runtimeFile('ssr'), join(RUNTIME_DIR, 'ssr')], layer: SSR_LAYER },
-    ...['server', 'client'].map(patchingReact),
+    patchingReact('server', 'server.(node|edge)'),
+    patchingReact('client', 'client.(node|edge)'),
     { mimetype: BRIDGE_TYPES.ssr, layer: SSR_LAYER },
     { mimetype: BRIDGE_TYPES.rsc, layer: RSC_LAYER },
     // Thousands of modules import these. Trying to concatenate them into each costs time and memory by the square.

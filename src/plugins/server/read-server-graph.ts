@@ -79,6 +79,7 @@ export function readServerGraph(graph: Graph, hasSsr: boolean): () => GraphFindi
         .flatMap(({ clientEntry, client }) => (clientEntry ? client!.resource : []))
         .sort(),
       hasCaptures: emitted.some(({ hasCaptures }) => hasCaptures),
+      lazyComponents: all.flatMap(([, { lazyComponents = [] }]) => lazyComponents).sort(),
       isComplete: !all.some(([, { skipsImports }]) => skipsImports),
       serverModules: new Set(serverModules.filter((resource) => resource === unmarked(resource))),
     };

@@ -2,7 +2,8 @@ import type { ReactNode } from 'react';
 import { BUILD_HEADER, type Payload } from '../protocol.js';
 import { customCallback, setStandardCallback, type ServerCallback } from './call-server.js';
 import { createFromReadableStream } from './flight.js';
-import { failureOf, fetchFlight, isFlight, isOtherBuild, postAction, tab } from './transport.js';
+import { tab } from './tab.js';
+import { createTransport, failureOf, isFlight, type TransportOptions } from './transport.js';
 
 export interface FetchRscOptions extends RequestInit {
   /** Gets the tree that the server rendered after an action. */
@@ -14,24 +15,26 @@ export async function fetchRsc(
   url: string | URL,
   { onUpdate, ...init }: FetchRscOptions = {},
 ): Promise<ReactNode> {
-  const callServer: ServerCallback = (id, args) =>
-    customCallback()?.(id, args) ??
-    postAction(id, args, {
-      url: String(url),
-      init,
-      callServer,
-      onRoot: (root) => onUpdate?.(root),
-      onRedirect: (to) => location.assign(to),
-    });
+  const call: ServerCallback = async (id, args) => {
+    const { result, tree, redirect } = await transport.call(String(url), id, args);
+    if (redirect) location.assign(redirect);
+    else if (tree) onUpdate?.(tree.root as ReactNode);
+    return result;
+  };
+  const callServer: ServerCallback = (id, args) => (customCallback() ?? call)(id, args);
+  const known: TransportOptions['known'] = {};
+  const transport = createTransport({ known, callServer, init });
   // A hydrated page keeps its own calls.
-  if (!tab.isHydrated) setStandardCallback(callServer);
-  const response = await fetchFlight(String(url), init);
+  if (!tab.isHydrating) setStandardCallback(callServer);
+  const response = await transport.fetchFlight(String(url), {});
   if (!isFlight(response)) throw await failureOf(response);
-  const buildId = response.headers.get(BUILD_HEADER);
-  if (isOtherBuild(buildId)) {
+  known.buildId = response.headers.get(BUILD_HEADER) ?? undefined;
+  if (known.buildId && (tab.buildId ??= known.buildId) !== known.buildId) {
     location.reload();
     return new Promise(() => {});
   }
-  tab.buildId ??= buildId ?? undefined;
-  return (await createFromReadableStream<Payload>(response.body!, { callServer })).root;
+  const payload = await createFromReadableStream<Payload>(response.body!, { callServer });
+  // Another origin would have to allow one more header.
+  if (response.type === 'basic') known.tab = payload.tab;
+  return payload.root;
 }

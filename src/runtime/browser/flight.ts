@@ -1,7 +1,7 @@
 // React's Flight client, with server references that call the server and with styles that are waited for.
 import * as flight from 'react-server-dom-webpack/client.browser';
 import { callServer, type ServerCallback } from './call-server.js';
-import { awaitingStyles } from './styles.js';
+import { treeStream } from './tree-stream.js';
 
 interface ReadOptions {
   callServer?: ServerCallback;
@@ -12,7 +12,9 @@ export function createFromReadableStream<Value = unknown>(
   stream: ReadableStream<Uint8Array>,
   options?: ReadOptions,
 ): Promise<Value> {
-  return flight.createFromReadableStream(awaitingStyles(stream), {
+  const { stream: rows, ended, finish } = treeStream(stream);
+  ended.then(() => finish(), finish);
+  return flight.createFromReadableStream(rows, {
     callServer,
     ...options,
   }) as Promise<Value>;

@@ -1,85 +1,91 @@
-import { createElement, startTransition, useLayoutEffect, type ReactNode } from 'react';
-import { hydrateRoot, type HydrationOptions, type Root } from 'react-dom/client';
-import { createFromReadableStream } from 'react-server-dom-webpack/client.browser';
-import { HAS_LEFT, REDIRECT_DIGEST, type Payload } from '../protocol.js';
+import { HAS_LEFT, withoutFlightKey } from '../protocol.js';
+import { announce, removeOrphanedMetadata, resetFocus } from './arrival.js';
 import { callServer, setStandardCallback } from './call-server.js';
+import { createBrowserHistory, documentLoad } from './history.js';
 import { readInlinePayload } from './inline-payload.js';
-import { interceptNavigation } from './links.js';
-import { callFromPage, startRouter } from './router.js';
-import { enterHistoryEntry } from './scroll.js';
-import { tab } from './transport.js';
+import { interceptLinks } from './links.js';
+import { mount, type ErrorHandlers } from './mount.js';
+import { isOwnedByReact } from './react-internals.js';
+import { createRouter, pageOf } from './router.js';
+import type { Router, View } from './router-types.js';
+import { createScroller } from './scroll.js';
+import { catchUpOthers, navigate, tab } from './tab.js';
+import { createTransport, decode } from './transport.js';
 
-export interface HydrateOptions extends Pick<
-  HydrationOptions,
-  'onCaughtError' | 'onUncaughtError' | 'onRecoverableError'
-> {
+export interface HydrateOptions extends ErrorHandlers {
   /** `false` leaves links and the back button to the browser. */
   navigation?: boolean;
+  /** For how many milliseconds back and forward show a visited page at once. Default: 0. */
+  historyCache?: number;
 }
 
-function Page({ root, onCommit }: { root: ReactNode; onCommit?: (() => void) | undefined }): ReactNode {
-  useLayoutEffect(() => onCommit?.(), [root, onCommit]);
-  return root;
-}
-
-/** A redirect that came after the shell arrives as an error. Any other goes to `handler`. */
-function followingRedirects<Info>(handler: (error: unknown, info: Info) => void): typeof handler {
-  return (error, info) => {
-    const digest = String((error as { digest?: unknown } | null)?.digest);
-    if (digest.startsWith(REDIRECT_DIGEST)) location.replace(digest.slice(REDIRECT_DIGEST.length));
-    else handler(error, info);
+/** Scrolling, focus and metadata, as each view gets to the screen. */
+function followCommits(router: Router, retarget: () => void): (view: View) => void {
+  const scroller = tab.navigates ? createScroller(router.shown.entry.key, retarget) : undefined;
+  // The browser has already scrolled when it announces a new entry for a fragment, and such a view has no arrival.
+  router.subscribe(() => router.state.view.arrival && router.state.view !== router.shown && scroller?.save());
+  return (view) => {
+    const before = router.shown;
+    router.commit(view);
+    if (view.tree.url !== before.tree.url && !(HAS_LEFT in self)) {
+      Object.assign(self, { [HAS_LEFT]: true });
+      removeOrphanedMetadata(isOwnedByReact);
+    }
+    if (view === before) return;
+    scroller?.enter(view.entry.key, Boolean(view.arrival?.scrolls));
+    if (view.arrival?.movesFocus) {
+      resetFocus();
+      announce();
+    }
   };
-}
-
-/** For errors that leave a fallback or an empty page behind. */
-function asFailure<Info>(handler: (error: unknown, info: Info) => void): typeof handler {
-  return followingRedirects((error, info) => {
-    tab.hasFailed = true;
-    handler(error, info);
-  });
-}
-
-/** An effect that brings a failing tree would do so again after each reload. */
-function mayBeLooping(): boolean {
-  const [load] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[];
-  return load?.type === 'reload' && !(HAS_LEFT in self);
 }
 
 /** Makes the page that `renderRequest` sent interactive. */
-export async function hydrate({
-  navigation = true,
-  onCaughtError,
-  onUncaughtError,
-  onRecoverableError,
-}: HydrateOptions = {}): Promise<void> {
+export async function hydrate(options: HydrateOptions = {}): Promise<void> {
+  const { navigation = true, historyCache, onUncaughtError } = options;
   __webpack_nonce__ ||= document.querySelector<HTMLScriptElement>('script[nonce]')?.nonce;
-  tab.isHydrated = true;
-  setStandardCallback(callFromPage);
-  const payload = await createFromReadableStream<Payload>(readInlinePayload(), { callServer });
-  tab.buildId ??= payload.buildId;
-  // A file was saved while this page was on its way, so its scripts may come from two builds.
-  if (tab.isHot && tab.buildId !== payload.buildId) return location.reload();
-
-  let root: Root;
-  let isLaterTree = false;
-  const report = (error: unknown): void => reportError(error);
-  startTransition(() => {
-    root = hydrateRoot(document, createElement(Page, { root: payload.root }), {
-      formState: payload.formState,
-      onCaughtError: asFailure(onCaughtError ?? ((error) => console.error(error))),
-      onRecoverableError: followingRedirects(onRecoverableError ?? report),
-      onUncaughtError: asFailure((error, info) => {
-        (onUncaughtError ?? report)(error, info);
-        // React has emptied the document. A full load shows the server's error page instead.
-        if (isLaterTree && !tab.isHot && error !== tab.lastRejection && !mayBeLooping()) location.reload();
-      }),
-    });
-  });
-  const show = (next: ReactNode, onCommit?: () => void): void => {
-    isLaterTree = true;
-    startTransition(() => root.render(createElement(Page, { root: next, onCommit })));
+  let onRouter!: (router: Router) => void;
+  const started = new Promise<Router>((resolve) => (onRouter = resolve));
+  setStandardCallback(async (id, args) => (tab.router ?? (await started)).call(id, args));
+  tab.isHydrating = true;
+  tab.report = (error) => {
+    if (!dispatchEvent(new CustomEvent('flightpack:error', { detail: error, cancelable: true }))) return;
+    if (onUncaughtError) onUncaughtError(error, {});
+    else reportError(error);
   };
-  startRouter({ show, navigates: navigation }, payload);
-  enterHistoryEntry();
-  if (navigation) interceptNavigation();
+
+  const loadedUrl = withoutFlightKey(pageOf(documentLoad()?.name.match(/^https?:.*/)?.[0] ?? location.href));
+  const { payload, tree } = await decode(readInlinePayload(), loadedUrl, { callServer }, false);
+  if (tab.tooling?.onPayload(payload) === false) return;
+  if (!tab.tooling) tab.buildId = payload.buildId;
+  const known = {
+    buildId: tab.buildId,
+    entry: payload.entry,
+    prerendered: payload.prerendered,
+    tab: payload.tab,
+  };
+  const history = createBrowserHistory();
+  const { url, page } = history.current();
+  if (url !== withoutFlightKey(url)) history.write('keep', withoutFlightKey(url), loadedUrl);
+  const router: Router = createRouter({
+    history: navigation
+      ? history
+      : { ...history, listen: (_moved, rewritten) => history.listen(rewritten, rewritten) },
+    transport: createTransport({ known, callServer }),
+    first: tree,
+    historyCache,
+    onError: (error) => tab.report(error),
+    afterAction: () => catchUpOthers(router),
+    ...(!navigation && { followRedirect: (target) => history.leave(target, false) }),
+  });
+  Object.assign(tab, { router, navigates: navigation });
+  tab.regions.add(router);
+  tab.transportFor = (outlet, call) => createTransport({ known, callServer: call, outlet });
+  tab.tooling?.onRouter(router);
+  onRouter(router);
+
+  mount(router, payload, followCommits(router, history.retarget), options);
+  if (navigation) interceptLinks((href) => void navigate(href).catch(tab.report));
+  // The user went back or forward before this script ran.
+  if (navigation && page !== undefined && pageOf(withoutFlightKey(url)) !== loadedUrl) void router.catchUp();
 }

@@ -1,35 +1,24 @@
-import { navigate, onHistoryMove } from './router.js';
-import { saveScroll } from './scroll.js';
+type Click = Pick<MouseEvent, 'defaultPrevented' | 'button' | 'metaKey' | 'ctrlKey' | 'shiftKey' | 'altKey'>;
 
-function onClick(event: MouseEvent): void {
-  const link = event.composedPath().find((node) => node instanceof HTMLAnchorElement);
-  if (
-    !link?.href ||
-    event.defaultPrevented ||
-    event.button ||
-    event.metaKey ||
-    event.ctrlKey ||
-    event.shiftKey ||
-    event.altKey
-  )
-    return;
-  const target = link.target || document.querySelector<HTMLBaseElement>('base[target]')?.target || '_self';
-  if (target !== '_self' || link.hasAttribute('download') || link.relList.contains('external')) return;
-  if (link.origin !== location.origin || !link.protocol.startsWith('http')) return;
-  if (link.href.includes('#') && link.pathname === location.pathname && link.search === location.search)
-    return saveScroll();
-  event.preventDefault();
-  void navigate(link.href);
+export const opensInPlace = (target: string): boolean =>
+  (target || document.querySelector<HTMLBaseElement>('base[target]')?.target || '_self') === '_self';
+
+/** Whether this click asks for another page of this site, in this tab. */
+export function isNavigation(event: Click, link: HTMLAnchorElement): boolean {
+  if (!link.href || event.defaultPrevented || event.button) return false;
+  if (event.metaKey || event.ctrlKey || event.shiftKey || event.altKey) return false;
+  if (!opensInPlace(link.target) || link.hasAttribute('download') || link.relList.contains('external'))
+    return false;
+  if (link.origin !== location.origin || !link.protocol.startsWith('http')) return false;
+  return !(link.href.includes('#') && link.pathname === location.pathname && link.search === location.search);
 }
 
-/** Turns links and the back and forward buttons into Flight navigations. */
-export function interceptNavigation(): void {
+export function interceptLinks(navigate: (url: string) => void): void {
   // On the window, so that React's handlers have had their say.
-  addEventListener('click', onClick);
-  addEventListener('popstate', onHistoryMove);
-  // The browser would scroll before the page is there. It still does so after a reload.
-  const takeOver = (): unknown => (history.scrollRestoration = 'manual');
-  if (document.readyState === 'complete') takeOver();
-  addEventListener('pageshow', takeOver);
-  addEventListener('pagehide', () => (history.scrollRestoration = 'auto'));
+  addEventListener('click', (event) => {
+    const link = event.composedPath().find((node) => node instanceof HTMLAnchorElement);
+    if (!link || !isNavigation(event, link)) return;
+    event.preventDefault();
+    navigate(link.href);
+  });
 }

@@ -1,47 +1,94 @@
+// The browser would restore a position before the page is there, so this does it in its place.
 const PATIENCE_MS = 10_000;
+const STORAGE_KEY = 'flightpack:scroll';
+const MAX_STORED = 100;
 
-const positions = new Map<number, [number, number]>();
-let entry = 0;
+type Position = [left: number, top: number];
 
-export function saveScroll(): void {
-  positions.set(entry, [scrollX, scrollY]);
+export interface Scroller {
+  /** Notes the position of the entry that is on screen. */
+  save(): void;
+  /** To be called once another entry is on screen. */
+  enter(key: string, scrolls: boolean): void;
 }
 
-/** Gives the current history entry a key if it has none, and returns whether it had. */
-export function enterHistoryEntry(): boolean {
-  const known: number | undefined = history.state?.flightpack;
-  entry = known ?? Math.random();
-  // This also turns the entry of a posted form into a plain one, so that a reload does not post it again.
-  history.replaceState({ ...history.state, flightpack: entry }, '');
-  return known !== undefined;
-}
-
-/** To where this entry was left, or else to its fragment or the top. Returns whether the page has that place yet. */
-function scrollToPlace(): boolean {
-  const position = positions.get(entry);
-  let id = location.hash.slice(1);
+function fragmentTarget(): Element | undefined {
+  let name = location.hash.slice(1);
   try {
-    id = decodeURIComponent(id);
+    name = decodeURIComponent(name);
   } catch {
-    // A stray percent sign is part of the id.
+    // A stray percent sign is part of the name.
   }
-  const target = !position && document.getElementById(id);
-  if (target) target.scrollIntoView();
-  else scrollTo(...(position ?? [0, 0]));
-  return position
-    ? document.documentElement.scrollHeight - innerHeight >= position[1] - 1
-    : Boolean(target) || !id;
+  return name
+    ? (document.getElementById(name) ??
+        [...document.getElementsByName(name)].find((node) => node.matches('a')))
+    : undefined;
 }
 
-/** The place may be inside Suspense, so this tries again as content arrives, until the user takes over. */
-export function restoreScroll(): void {
-  if (scrollToPlace()) return;
-  const own = entry;
-  const controller = new AbortController();
-  const stop = (): void => (observer.disconnect(), controller.abort());
-  const observer = new MutationObserver(() => (entry !== own || scrollToPlace()) && stop());
-  observer.observe(document, { childList: true, subtree: true });
-  for (const event of ['wheel', 'pointerdown', 'keydown'])
-    addEventListener(event, stop, { signal: controller.signal, passive: true });
-  setTimeout(stop, PATIENCE_MS);
+function readStored(): Map<string, Position> {
+  try {
+    return new Map(JSON.parse(sessionStorage.getItem(STORAGE_KEY) ?? '[]'));
+  } catch {
+    // Storage may be turned off.
+    return new Map();
+  }
+}
+
+/** `onTarget` is called once the element that the fragment names is there. */
+export function createScroller(firstKey: string, onTarget: () => void): Scroller {
+  const positions = readStored();
+  let shown = firstKey;
+  let stopTrying = (): void => {};
+  const save = (): void => void positions.set(shown, [scrollX, scrollY]);
+
+  /** To the position, or else to the fragment or the top. Returns whether the page has that place yet. */
+  function scrollToPlace(position: Position | undefined): boolean {
+    const target = fragmentTarget();
+    const [left, top] = position ?? [0, 0];
+    if (target && !target.matches(':target')) onTarget();
+    if (target && !position) target.scrollIntoView({ behavior: 'instant' });
+    else scrollTo({ left, top, behavior: 'instant' });
+    return position
+      ? document.documentElement.scrollHeight - innerHeight >= top - 1
+      : Boolean(target) || !location.hash;
+  }
+
+  /** The place may be inside Suspense, so this tries again as content arrives, until the user takes over. */
+  function restore(): void {
+    const position = positions.get(shown);
+    if (scrollToPlace(position)) return;
+    const controller = new AbortController();
+    const observer = new MutationObserver(() => scrollToPlace(position) && stop());
+    const stop = (stopTrying = (): void => (observer.disconnect(), controller.abort()));
+    observer.observe(document, { childList: true, subtree: true });
+    for (const event of ['wheel', 'pointerdown', 'keydown'])
+      addEventListener(event, stop, { signal: controller.signal, passive: true });
+    setTimeout(stop, PATIENCE_MS);
+  }
+
+  // The browser restores the entry that a document was left from, and none of its others.
+  if (history.scrollRestoration === 'manual' && positions.has(shown)) restore();
+  const takeOver = (): unknown => (history.scrollRestoration = 'manual');
+  if (document.readyState === 'complete') takeOver();
+  addEventListener('pageshow', takeOver);
+  addEventListener('scroll', save, { passive: true });
+  addEventListener('pagehide', () => {
+    history.scrollRestoration = 'auto';
+    save();
+    try {
+      sessionStorage.setItem(STORAGE_KEY, JSON.stringify([...positions].slice(-MAX_STORED)));
+    } catch {
+      // Storage may be full or turned off.
+    }
+  });
+  return {
+    save,
+    enter(key, scrolls) {
+      if (key === shown && !scrolls) return;
+      stopTrying();
+      shown = key;
+      takeOver();
+      if (scrolls) restore();
+    },
+  };
 }

@@ -10,7 +10,7 @@ const rankOf = (link: HTMLLinkElement): number =>
 const loads = new WeakMap<EventTarget, Promise<unknown>>();
 
 /** React adds a sheet at the end and shows the content at once. This puts it in import order and waits for it. */
-async function settleNewLinks(add: () => void): Promise<void> {
+export async function settleNewLinks(add: () => unknown): Promise<void> {
   const before = ownLinks();
   // A link can fail before React has let us see it.
   const onError = ({ target }: Event): unknown => loads.has(target!) || loads.set(target!, Promise.resolve());
@@ -35,23 +35,6 @@ async function settleNewLinks(add: () => void): Promise<void> {
   await Promise.all(waits);
 }
 
-const HINT = `"${STYLE_PRECEDENCE}`;
-
-/** Holds back what follows a stylesheet in a Flight stream until that sheet has loaded. */
-export function awaitingStyles(stream: ReadableStream<Uint8Array>): ReadableStream<Uint8Array> {
-  // One character per byte, so that positions in the text are positions in the chunk.
-  const decoder = new TextDecoder('latin1');
-  let rowSoFar = '';
-  return stream.pipeThrough(
-    new TransformStream<Uint8Array, Uint8Array>({
-      async transform(chunk, controller) {
-        const text = rowSoFar + decoder.decode(chunk);
-        const hint = text.lastIndexOf(HINT, text.lastIndexOf('\n'));
-        const cut = hint < 0 ? 0 : text.indexOf('\n', hint) + 1 - rowSoFar.length;
-        rowSoFar = text.slice(text.lastIndexOf('\n') + 1).slice(-500);
-        if (cut > 0) await settleNewLinks(() => controller.enqueue(chunk.subarray(0, cut)));
-        controller.enqueue(chunk.subarray(Math.max(cut, 0)));
-      },
-    }),
-  );
-}
+export const isStyleHint = (row: Uint8Array): boolean =>
+  String.fromCharCode(...row.subarray(0, 3)) === ':HS' &&
+  new TextDecoder().decode(row).includes(`"${STYLE_PRECEDENCE}`);

@@ -1,109 +1,247 @@
-import type { ReactNode } from 'react';
+// The router's way to the server.
+import { createFromReadableStream } from 'react-server-dom-webpack/client.browser';
+import { chunksLoaded } from '../generated/flight-client.js';
 import {
   ACTION_HEADER,
   BUILD_HEADER,
   FLIGHT_TYPE,
   REDIRECT_HEADER,
+  TAB_HEADER,
   withFlightKey,
+  withoutFlightKey,
   type Payload,
 } from '../protocol.js';
-import { callServer, type ServerCallback } from './call-server.js';
-import { createFromReadableStream, createTemporaryReferenceSet, encodeReply } from './flight.js';
-import { isPlainData, treeStream } from './tree-streams.js';
+import type { ServerCallback } from './call-server.js';
+import { createTemporaryReferenceSet, encodeReply } from './flight.js';
+import type { CallError } from './router.js';
+import type { CallAnswer, Fetched, Transport, Tree } from './router-types.js';
+import { tab } from './tab.js';
+import { treeStream } from './tree-stream.js';
 
-/** What is known about this tab. With hot updates its code stays current, so its build does not matter. */
-export const tab: {
-  buildId?: string | undefined;
-  isHot?: boolean;
-  isHydrated?: boolean;
-  hasFailed?: boolean;
-  /** Why the last call that failed did. */
-  lastRejection?: unknown;
-  onLeavePage?(): void;
-} = {};
+export interface TransportOptions {
+  /** What the first payload said about this tab. Later ones add to it. */
+  known: Partial<Pick<Payload, 'buildId' | 'entry' | 'prerendered' | 'tab'>>;
+  /** For the server functions in each tree. */
+  callServer: ServerCallback;
+  outlet?: string;
+  init?: RequestInit;
+}
 
-export const isOtherBuild = (buildId: string | null): boolean =>
-  Boolean(!tab.isHot && buildId && tab.buildId && buildId !== tab.buildId);
+/** The errors that calls have rejected with. */
+export const failedCalls = new WeakSet<object>();
 
 export const isFlight = (response: Response): boolean =>
   Boolean(response.headers.get('content-type')?.startsWith(FLIGHT_TYPE));
 
-export function fetchFlight(url: string, init?: RequestInit): Promise<Response> {
-  const headers = new Headers(init?.headers);
-  headers.set('accept', FLIGHT_TYPE);
-  // Flight can load scripts, so a redirect must not hand the answer to another origin.
-  const mode = new URL(url, document.baseURI).origin === location.origin ? 'same-origin' : 'cors';
-  return fetch(withFlightKey(url), { mode, ...init, headers });
-}
-
 export async function failureOf(response: Response): Promise<Error> {
-  const reason = response.headers.get('content-type')?.startsWith('text/plain')
+  const isText = response.headers.get('content-type')?.startsWith('text/plain');
+  const reason = isText
     ? await response.text()
-    : 'It is not a Flight response.';
+    : (void response.body?.cancel(), 'It is not a Flight response.');
   return Object.assign(new Error(`flightpack: the server answered ${response.status}. ${reason}`), {
     status: response.status,
   });
 }
 
-export interface ActionTarget {
-  url: string;
-  init?: RequestInit | undefined;
-  callServer?: ServerCallback;
-  /** Whether each tree takes the place of the one before it. */
-  replacesTree?: boolean;
-  onRoot(root: ReactNode): void;
-  onRedirect(location: string): unknown;
-}
-
-/** The calls since the tab was last idle. */
-let burst = { open: 0, metOtherBuild: false, hasFailure: false };
-
-/** A reload waits for the calls that are under way or queued. After a failure the page stays, so that it can say so. */
-function reloadIfIdle(): void {
-  if (burst.open > 0) return;
-  if (burst.metOtherBuild && !burst.hasFailure) location.reload();
-  burst = { open: 0, metOtherBuild: false, hasFailure: false };
-}
-
-/** Sends a call once, and never again. A call that did not run rejects. */
-export async function postAction(id: string, args: unknown[], target: ActionTarget): Promise<unknown> {
-  burst.open++;
-  try {
-    return await send(id, args, target);
-  } catch (error) {
-    burst.hasFailure = true;
-    tab.lastRejection = error;
-    throw error;
-  } finally {
-    burst.open--;
-    setTimeout(reloadIfIdle);
+/** False for a value that may still be arriving, such as one with a promise, a stream or an element in it. */
+function isPlainData(root: unknown): boolean {
+  const values = new Set([root]);
+  for (const value of values) {
+    if (Object(value) !== value || value instanceof Date) continue;
+    const object = value as object;
+    const isBare = Array.isArray(object) || Object.getPrototypeOf(object) === Object.prototype;
+    if (!isBare || Symbol.asyncIterator in object || '$$typeof' in object) return false;
+    for (const item of Object.values(object)) values.add(item);
   }
+  return true;
 }
 
-async function send(id: string, args: unknown[], target: ActionTarget): Promise<unknown> {
-  const temporaryReferences = createTemporaryReferenceSet();
-  const headers = new Headers(target.init?.headers);
-  headers.set(ACTION_HEADER, id);
-  if (tab.buildId && !tab.isHot) headers.set(BUILD_HEADER, tab.buildId);
-  const response = await fetchFlight(target.url, {
-    ...target.init,
-    signal: null,
-    method: 'POST',
-    headers,
-    body: await encodeReply(args, { temporaryReferences }),
-  });
-  if (!isFlight(response)) throw await failureOf(response);
+export interface Decoded {
+  payload: Payload;
+  tree: Tree;
+  /** Rejects if the stream is cut short, and otherwise never settles. */
+  cut: Promise<never>;
+  /** Makes what is still pending throw. */
+  fail(error: unknown): void;
+}
 
-  const redirect = response.headers.get(REDIRECT_HEADER);
-  const tree = treeStream(response);
-  const payload = await createFromReadableStream<Payload>(tree.stream, {
-    temporaryReferences,
-    callServer: target.callServer ?? callServer,
+export async function decode(
+  body: ReadableStream<Uint8Array>,
+  url: string,
+  options: object,
+  awaitsStyles?: boolean,
+): Promise<Decoded> {
+  const { stream, ended, finish, drop } = treeStream(body, awaitsStyles);
+  const root = Promise.resolve(createFromReadableStream<Payload>(stream, options));
+  const cutShort = (): Error => new Error("flightpack: the server's answer was cut short.");
+  const complete = ended.then(async (hasEndRow) => {
+    // React needs a moment to read the last rows.
+    if (
+      !hasEndRow &&
+      ((await Promise.race([root, new Promise((resolve) => setTimeout(resolve))])) as Payload | undefined)
+        ?.marksEnd !== undefined
+    )
+      throw cutShort();
+    finish();
   });
-  if (redirect) await target.onRedirect(redirect);
-  else if ('root' in payload) target.onRoot(payload.root);
-  else burst.metOtherBuild = true;
-  const result = await payload.result;
-  if (target.replacesTree && isPlainData(result)) tree.dropWhenOld();
-  return result;
+  const cut = complete.then(() => new Promise<never>(() => {}));
+  const payload = await Promise.race([root, cut]);
+  // Whether a chunk that fails is the end of this tree is up to React, since an error boundary may take it.
+  const treeEnded = complete.then(() =>
+    chunksLoaded().then(
+      () => {},
+      () => cut,
+    ),
+  );
+  treeEnded.catch(() => {});
+  return { payload, tree: { root: payload.root, url, ended: treeEnded, drop }, cut, fail: finish };
+}
+
+export function createTransport({
+  known,
+  callServer,
+  outlet,
+  init,
+}: TransportOptions): Transport & { fetchFlight(url: string, more: RequestInit): Promise<Response> } {
+  const isOtherBuild = (buildId: string | null): boolean =>
+    Boolean(buildId && known.buildId && buildId !== known.buildId);
+
+  function fetchFlight(url: string, more: RequestInit): Promise<Response> {
+    const headers = new Headers(init?.headers);
+    for (const [name, value] of Object.entries({ accept: FLIGHT_TYPE, ...more.headers }))
+      headers.set(name, String(value));
+    if (known.tab) headers.set(TAB_HEADER, known.tab);
+    // Flight can load scripts, so a redirect must not hand the answer to another origin.
+    const mode = new URL(url, document.baseURI).origin === location.origin ? 'same-origin' : 'cors';
+    return (tab.tooling?.fetch ?? fetch)(withFlightKey(url, outlet), { mode, ...init, ...more, headers });
+  }
+
+  /** The payload of a prerendered page is a file beside it. */
+  async function fetchFile(url: string, more: RequestInit): Promise<Response | undefined> {
+    if (!known.prerendered || outlet || url.includes('?')) return undefined;
+    const file = await fetch(
+      `${url.endsWith('.html') ? url.slice(0, -5) : url.replace(/\/?$/, '/index')}.rsc`,
+      { ...more, mode: 'same-origin' },
+    );
+    // A static host knows no type for it, and some answer a missing file with a page.
+    if (file.ok && !file.headers.get('content-type')?.includes('html') && !file.headers.has(BUILD_HEADER))
+      return file;
+    return void file.body?.cancel();
+  }
+
+  /** `fetch` fails alike when the network does and when a redirect leaves this origin. */
+  async function isRedirected(url: string, signal?: AbortSignal): Promise<boolean> {
+    const probe = await fetchFlight(url, { redirect: 'manual', cache: 'no-store', signal });
+    void probe.body?.cancel();
+    return probe.type === 'opaqueredirect';
+  }
+
+  const needsDocument: Fetched = { whenReceived: async () => {}, read: async () => undefined };
+
+  async function request(
+    url: string,
+    { signal, isRefresh }: Parameters<Transport['request']>[1],
+  ): Promise<Fetched> {
+    if (new URL(url).origin !== location.origin) return needsDocument;
+    const more: RequestInit = { signal, ...(isRefresh && { cache: 'reload' }) };
+    const file = await fetchFile(url, more);
+    const response =
+      file ??
+      (await fetchFlight(url, more).catch(async (error: unknown) =>
+        error instanceof TypeError && (await isRedirected(url, signal)) ? undefined : Promise.reject(error),
+      ));
+    if (!response) return needsDocument;
+    if (!file && (!isFlight(response) || isOtherBuild(response.headers.get(BUILD_HEADER)))) {
+      // A page load would put the proxy's error in place of the page.
+      const isOutage = response.status >= 500 || response.status === 429 || response.status === 408;
+      if (!isFlight(response) && (isOutage || isRefresh) && !response.headers.has(BUILD_HEADER))
+        throw await failureOf(response);
+      void response.body?.cancel();
+      return needsDocument;
+    }
+    return {
+      whenReceived: async () =>
+        response.bodyUsed ||
+        response
+          .clone()
+          .body!.pipeTo(new WritableStream())
+          .catch(() => {}),
+      async read() {
+        const { payload, tree } = await decode(
+          response.body!,
+          response.redirected && !file ? withoutFlightKey(response.url) : url,
+          { callServer },
+        );
+        if (
+          (file && isOtherBuild(payload.buildId)) ||
+          payload.outlet !== outlet ||
+          (!outlet && payload.entry !== known.entry)
+        )
+          return void tree.drop();
+        known.prerendered ||= payload.prerendered;
+        return tree;
+      },
+    };
+  }
+
+  /** The browser does not say where a redirect leads unless it follows it, so this asks again with no call in the request. */
+  async function findRedirect(url: string): Promise<string | undefined> {
+    if (await isRedirected(url)) return url;
+    const probe = await fetchFlight(url, { method: 'POST' });
+    void probe.body?.cancel();
+    return probe.redirected ? withoutFlightKey(probe.url) : undefined;
+  }
+
+  async function send(url: string, id: string, args: unknown[]): Promise<CallAnswer> {
+    const temporaryReferences = createTemporaryReferenceSet();
+    const response = await fetchFlight(url, {
+      method: 'POST',
+      headers: { [ACTION_HEADER]: id, ...(known.buildId && { [BUILD_HEADER]: known.buildId }) },
+      body: await encodeReply(args, { temporaryReferences }),
+      signal: null,
+      // After a 307 the browser would post the call again, to a page that the middleware does not guard.
+      redirect: 'manual',
+    });
+    if (response.type === 'opaqueredirect') {
+      const error: CallError = new Error(
+        'flightpack: the call was redirected before it reached the server function.',
+      );
+      throw Object.assign(error, { redirect: await findRedirect(url).catch(() => undefined) });
+    }
+    if (!isFlight(response)) throw await failureOf(response);
+    const { payload, tree, cut, fail } = await decode(response.body!, url, {
+      callServer,
+      temporaryReferences,
+    });
+    if (!('result' in payload))
+      throw (
+        tree.drop(),
+        new Error(
+          'flightpack: the answer to this call has no result. Something else than the server function sent it.',
+        )
+      );
+    // A result can stream for longer than its tree is shown.
+    let isResultComplete = false;
+    const result = Promise.race([payload.result, cut]);
+    result.then(
+      (value) => void ((isResultComplete = isPlainData(value)) || cut.catch(fail)),
+      (error: unknown) => (isResultComplete = Boolean(failedCalls.add(Object(error)))),
+    );
+    const redirect = response.headers.get(REDIRECT_HEADER);
+    return {
+      result,
+      redirect: redirect ? new URL(redirect, new URL(url, document.baseURI)).href : undefined,
+      tree: 'root' in payload ? { ...tree, drop: () => void (isResultComplete && tree.drop()) } : undefined,
+    };
+  }
+
+  return {
+    fetchFlight,
+    request,
+    call: (url, id, args) =>
+      send(url, id, args).catch((error: unknown) => {
+        failedCalls.add(Object(error));
+        throw error;
+      }),
+  };
 }

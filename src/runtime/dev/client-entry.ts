@@ -1,8 +1,8 @@
 // The dev middleware adds this to every client entry.
 import { EVENTS_PATH, REPORT_PATH, type BuildMessage, type DevMessage } from './protocol.js';
 import { applyHotUpdate, restoreChunks } from './hot-update.js';
-import { refresh } from '../browser/router.js';
-import { tab } from '../browser/transport.js';
+import { refresh } from '../browser/tab.js';
+import { editing } from './tooling.js';
 
 const OVERLAY = 'flightpack-error';
 
@@ -64,12 +64,12 @@ async function applyBuild({
     return showError(errors.join('\n\n'));
   }
   // A route that was compiled on demand changes the hash, but is no edit.
-  const isNew = buildId !== (tab.buildId ?? buildId);
+  const isNew = buildId !== (editing.buildId ?? buildId);
   if (isNew || showsBuildError) showError(undefined);
   showsBuildError = false;
   // An error boundary would go on showing the old failure. A page that loaded during an edit may mix two builds.
-  if (isNew && (tab.hasFailed || seenServerEdits === undefined)) return location.reload();
-  tab.buildId = buildId;
+  if (isNew && (editing.hasFailed || seenServerEdits === undefined)) return location.reload();
+  editing.buildId = buildId;
   const hasNewTree = serverEdits !== (seenServerEdits ?? serverEdits);
   seenServerEdits = serverEdits;
   const [links, hasNewCode] = [linksNow(), hash !== __webpack_hash__];
@@ -85,8 +85,9 @@ async function applyBuild({
   // Fast Refresh runs on a 30 ms timer. A tree that came before it would mount the edited components anew.
   if (hasNewCode) await new Promise((resolve) => setTimeout(resolve, 50));
   // The old tree can hold what new code does not fit, such as a renamed prop or a context that was made anew.
-  if (tab.hasFailed) return isNew && (wasRerun || hasNewTree) ? location.reload() : undefined;
-  if (isNew && dispatchEvent(new Event('flightpack:update', { cancelable: true }))) await refresh();
+  if (editing.hasFailed) return isNew && (wasRerun || hasNewTree) ? location.reload() : undefined;
+  if (isNew && dispatchEvent(new Event('flightpack:update', { cancelable: true })))
+    await refresh().catch(() => {});
 }
 
 let queue = Promise.resolve();
@@ -120,8 +121,7 @@ function connect(): void {
     : Object.assign(new EventSource(`${EVENTS_PATH}?${routes}`), { onmessage: receive });
 }
 
-tab.isHot = true;
-tab.onLeavePage = () => showError(undefined);
+editing.onLeavePage = () => showError(undefined);
 connect();
 document.addEventListener('visibilitychange', connect);
 addEventListener('keydown', ({ key }) => key === 'Escape' && showError(undefined));

@@ -44,12 +44,7 @@ if (__webpack_require__.f) __webpack_require__.f.flightpack = (id) => void reque
 
 /** React asks for a chunk only once, so it would miss one that an update removed and a later build has again. */
 export async function restoreChunks(current: [id: string | number, file: string][]): Promise<void> {
-  const loads = current
-    .filter(([id]) => requestedChunks.has(id))
-    .map(([id, file]) => {
-      // The bundler would wait for the page's own tag to load, which it did long ago.
-      document.querySelector(`script[src$="${CSS.escape(`/${file}`)}"]`)?.remove();
-      return __webpack_chunk_load__(id);
-    });
-  await Promise.all(loads);
+  await Promise.all(
+    current.filter(([id]) => requestedChunks.has(id)).map(([id]) => __webpack_chunk_load__(id)),
+  );
 }

@@ -5,8 +5,26 @@ import { HttpError, malformed } from '../rsc/http-error.js';
 /** React's own limit for bound arguments. */
 const MAX_ARGUMENTS = 1000;
 
+/** React's own default. It counts the items and characters of nested arrays, with a shared value once for each use. */
+const MIN_ARRAY_SIZE = 1_000_000;
+
+const REACT_LIMITS: [message: RegExp, limit: string][] = [
+  [
+    /^Maximum array nesting/,
+    'the size of nested arrays, which follows `maxBodyBytes` in calls and is 1,000,000 for the bound values of a plain form',
+  ],
+  [/^BigInt is too large/, 'a BigInt, which is 300 digits'],
+  [/too many bound arguments/, `bound arguments, which is ${MAX_ARGUMENTS}`],
+];
+
+const overLimit = (limit: string): HttpError =>
+  new HttpError(413, `The call is over React's limit on ${limit}.`);
+
 function refuse(error: unknown): never {
-  throw error instanceof HttpError ? error : malformed();
+  if (error instanceof HttpError) throw error;
+  const [, limit] =
+    REACT_LIMITS.find(([message]) => error instanceof Error && message.test(error.message)) ?? [];
+  throw limit ? overLimit(limit) : malformed();
 }
 
 export interface Call {
@@ -18,10 +36,15 @@ export interface Call {
 export async function decodeCall(
   action: (...args: unknown[]) => Promise<unknown>,
   body: FormData | string,
+  maxBodyBytes: number,
 ): Promise<Call> {
   const temporaryReferences = createTemporaryReferenceSet();
-  const args = await decodeReply<unknown>(body, { temporaryReferences }).catch(refuse);
-  if (!Array.isArray(args) || args.length > MAX_ARGUMENTS) throw malformed();
+  const args = await decodeReply<unknown>(body, {
+    temporaryReferences,
+    arraySizeLimit: Math.max(MIN_ARRAY_SIZE, maxBodyBytes),
+  }).catch(refuse);
+  if (!Array.isArray(args)) throw malformed();
+  if (args.length > MAX_ARGUMENTS) throw overLimit(`arguments, which is ${MAX_ARGUMENTS}`);
   return { temporaryReferences, run: async () => action(...args) };
 }
 

@@ -5,7 +5,7 @@ import { HttpError, malformed } from '../rsc/http-error.js';
 import type { Exchange } from './exchange.js';
 import type { RenderOptions } from './options.js';
 
-const MAX_BODY_BYTES = 16 * 1024 * 1024;
+export const MAX_BODY_BYTES = 16 * 1024 * 1024;
 const MAX_FIELDS = 10_000;
 
 /** The URL that the app sees. */

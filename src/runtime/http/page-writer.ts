@@ -1,3 +1,4 @@
+import { utf8 } from '../bytes.js';
 import { HAS_LEFT } from '../protocol.js';
 import type { Output } from './exchange.js';
 import { escapeHtml, payloadScript, script, scriptValue } from './inline-payload.js';
@@ -12,6 +13,7 @@ export class PageWriter {
   /** Scripts that wait for the shell. */
   #early = '';
   #closing = '';
+  #hasOpened = false;
   #openStreams = 2;
 
   /** `open` sends the response's head, when the shell is there. It returns nothing if no body is to follow. */
@@ -25,10 +27,18 @@ export class PageWriter {
     let text = decoder.decode(piece);
     if (text.endsWith(CLOSING)) [text, this.#closing] = [text.slice(0, -CLOSING.length), CLOSING];
     if (this.#out) return this.#write(text);
+    if (this.#hasOpened) return true;
+    this.#hasOpened = true;
     this.#out = this.open();
     const shell = (this.styles?.sortHead(text) ?? text) + this.#early;
     this.#early = '';
     return this.#out?.write(shell) ?? true;
+  }
+
+  /** Takes the place of all of React's HTML. */
+  replaceShell(html: string): void {
+    this.html(utf8(html + CLOSING));
+    this.endStream();
   }
 
   payload(bytes: Uint8Array): boolean {
@@ -46,7 +56,7 @@ export class PageWriter {
   /** To be called once for the HTML and once for the payload. */
   endStream(): void {
     if (--this.#openStreams > 0) return;
-    if (!this.#out) this.html(new Uint8Array());
+    if (!this.#hasOpened) this.html(new Uint8Array());
     this.#out?.write(this.#closing);
     this.#out?.end();
   }

@@ -131,7 +131,8 @@ export class Reply {
       // `fetch` would drop the fragment. With no Flight, the helper loads the page and gets the real redirect.
       this.send(200, 'text/plain', '', [[REDIRECT_HEADER, location]]);
     } else {
-      const target = isFromHelper && location.startsWith('/') ? withFlightKey(location) : location;
+      const target =
+        isFromHelper && location.startsWith('/') ? withFlightKey(location, this.state.outlet) : location;
       this.send(method === 'POST' ? 303 : this.redirect.status, 'text/plain', '', [['location', target]]);
     }
     return undefined;

@@ -1,73 +1,30 @@
 // The core that both adapters share: one request in, one response out.
-import { createElement, type ReactNode } from 'react';
-import { entryAssets, manifests } from '../manifests.js';
-import { ACTION_HEADER, BUILD_HEADER, FLIGHT_TYPE, type Payload } from '../protocol.js';
+import type { ReactNode } from 'react';
+import { randomHex } from '../bytes.js';
+import { manifests } from '../manifests.js';
+import {
+  ACTION_HEADER,
+  BUILD_HEADER,
+  FLIGHT_QUERY_KEY,
+  FLIGHT_TYPE,
+  TAB_HEADER,
+  type Payload,
+} from '../protocol.js';
 import { loadServerAction } from '../rsc/flight.js';
 import { HttpError } from '../rsc/http-error.js';
 import { Redirect } from '../rsc/request.js';
 import { newScope, scopes, type RequestState, type Scope } from '../rsc/scope.js';
-import { linkPageStyles, linkSheets } from '../rsc/styles.js';
 import { decodeCall, submitForm } from './actions.js';
 import { applyCookies } from './cookies.js';
 import type { Exchange, Renderers } from './exchange.js';
-import { checkOrigin, publicUrl, readBody } from './guards.js';
+import { checkOrigin, MAX_BODY_BYTES, publicUrl, readBody } from './guards.js';
 import { checkRenderOptions, type RenderOptions, type Root } from './options.js';
+import { pageOf } from './page.js';
 import { hasBody, Reply } from './reply.js';
 import { sendFlight } from './send-flight.js';
-import { sendHtml } from './send-html.js';
+import { sendFailure, sendPage } from './send-page.js';
 
 const { buildId } = manifests;
-
-function pageOf(root: Root, { options }: Reply): ReactNode {
-  const { styles } = entryAssets(options.entry);
-  function Page(): ReactNode | Promise<ReactNode> {
-    linkSheets(styles.map((href) => [href, 0]));
-    linkPageStyles();
-    return typeof root === 'function' ? root() : root;
-  }
-  return createElement(Page);
-}
-
-const plainErrorPage = (digest: string): string =>
-  `<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>Internal Server Error</title><h1>Internal Server Error</h1><p>Digest: <code>${digest}</code></p></html>`;
-
-function sendFailure(reply: Reply, renderers: Renderers, error: unknown): void {
-  if (reply.isDisconnected) return;
-  if (reply.hasStarted) return reply.breakOff(error);
-  if (error instanceof HttpError)
-    return reply.send(
-      error.status,
-      'text/plain',
-      error.message,
-      error.status === 405 ? [['allow', 'GET, HEAD, POST']] : [],
-    );
-  const digest = reply.report(error);
-  if (reply.redirect) return void reply.startOrRedirect('text/plain');
-
-  const sendPlain = (failure: unknown): void => {
-    reply.report(failure);
-    reply.send(500, 'text/html', plainErrorPage(digest));
-  };
-  try {
-    const { errorPage = plainErrorPage(digest) } = reply.options;
-    const page =
-      reply.runner?.errorPage?.(reply.errors.get(digest)) ??
-      (typeof errorPage === 'function' ? errorPage({ digest }) : errorPage);
-    if (typeof page === 'string') return reply.send(500, 'text/html', page);
-    reply.stop();
-    const scope = { ...newScope(), request: reply.state, nonce: reply.options.nonce };
-    scopes.run(scope, () =>
-      sendHtml(reply, renderers, {
-        payload: { buildId, root: pageOf(page, reply) },
-        hydrates: false,
-        status: 500,
-        onShellError: sendPlain,
-      }),
-    );
-  } catch (failure) {
-    sendPlain(failure);
-  }
-}
 
 /** The page that follows an action shows what a new request would: after a sign-out, no user. */
 function catchUpWithAction(state: RequestState): void {
@@ -82,6 +39,7 @@ async function answerCall(reply: Reply, renderers: Renderers, id: string, root: 
   const { run, temporaryReferences } = await decodeCall(
     action,
     await readBody(reply.exchange, reply.options),
+    reply.options.maxBodyBytes ?? MAX_BODY_BYTES,
   );
   let result = run();
   await result.catch((error: unknown) => {
@@ -99,7 +57,7 @@ async function answerCall(reply: Reply, renderers: Renderers, id: string, root: 
   sendFlight(
     reply,
     renderers,
-    { buildId, result, ...(!reply.redirect && !isOtherBuild && { root }) },
+    { buildId, marksEnd: true, result, ...(!reply.redirect && !isOtherBuild && { root }) },
     temporaryReferences,
   );
 }
@@ -112,8 +70,21 @@ async function answer(reply: Reply, renderers: Renderers, root: Root, scope: Sco
     throw new HttpError(405, 'Method Not Allowed');
   state.url = publicUrl(exchange, options);
   const { entry = manifests.defaultEntry } = options;
+  const wantsFlight =
+    method === 'POST'
+      ? exchange.header(ACTION_HEADER) !== undefined
+      : exchange.header('accept')?.includes(FLIGHT_TYPE);
+  // The name is in the URL and in no header, so that every cache keeps an outlet's answer apart from the page's.
+  if (wantsFlight && exchange.path.includes(`${FLIGHT_QUERY_KEY}=`))
+    state.outlet = new URL(exchange.path, 'http://x').searchParams.get(FLIGHT_QUERY_KEY) || undefined;
+  if (manifests.secrets.length > 0 && !reply.runner?.prerender)
+    state.tab = exchange.header(TAB_HEADER) ?? randomHex(12);
   const payload: Payload = {
     buildId,
+    marksEnd: true,
+    ...(!wantsFlight && { url: state.url.replace(/^\w+:\/\/[^/]*/, '') }),
+    ...(state.tab && { tab: state.tab }),
+    ...(state.outlet && { outlet: state.outlet }),
     root: pageOf(root, reply),
     ...(entry !== manifests.defaultEntry && { entry }),
     ...(reply.runner?.prerender?.withServer === false && { prerendered: true }),
@@ -123,7 +94,7 @@ async function answer(reply: Reply, renderers: Renderers, root: Root, scope: Sco
     checkOrigin(exchange, state.url, options);
     const id = exchange.header(ACTION_HEADER);
     if (id !== undefined) return answerCall(reply, renderers, id, payload.root);
-  } else if (exchange.header('accept')?.includes(FLIGHT_TYPE)) {
+  } else if (wantsFlight) {
     return sendFlight(reply, renderers, payload);
   }
   if (!renderers.html)
@@ -141,11 +112,7 @@ async function answer(reply: Reply, renderers: Renderers, root: Root, scope: Sco
   if (reply.isDisconnected) return;
   scope.nonce = options.nonce;
   scope.holdsStyles = reply.runner?.prerender?.inlinesStyles;
-  sendHtml(reply, renderers, {
-    payload,
-    hydrates: true,
-    onShellError: (error) => sendFailure(reply, renderers, error),
-  });
+  sendPage(reply, renderers, payload);
 }
 
 /** Answers through `exchange`, whatever goes wrong. */

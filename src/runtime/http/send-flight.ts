@@ -1,5 +1,5 @@
-import { openStream } from '../bytes.js';
-import { FLIGHT_TYPE, type Payload } from '../protocol.js';
+import { openStream, utf8 } from '../bytes.js';
+import { END_ROW, FLIGHT_TYPE, type Payload } from '../protocol.js';
 import type { Renderers } from './exchange.js';
 import type { Sink } from './flows.js';
 import type { Reply } from './reply.js';
@@ -52,6 +52,9 @@ export function sendFlight(
       return true;
     },
     end() {
+      const last = utf8(END_ROW);
+      if (held) held.push(last);
+      else out?.write(last);
       hasEnded = true;
       if (!held) return out?.end();
       if (reply.errors.size === 0) return release();

@@ -1,34 +1,47 @@
 // Format 1: "v1." and the base64 of a 12-byte IV, the AES-256-GCM ciphertext and its tag. See docs/wire-format.md.
 import { concat, fromBase64, toBase64, utf8, type Bytes } from '../bytes.js';
+import { scopes } from './scope.js';
 import { activeSecrets } from './secrets.js';
 
 const VERSION = 'v1.';
 const IV_SIZE = 12;
 
-async function deriveKey(secret: string): Promise<CryptoKey> {
+interface Keys {
+  cipher: CryptoKey;
+  /** For the IVs that are made from the content. */
+  mac: CryptoKey;
+}
+
+async function deriveKeys(secret: string): Promise<Keys> {
   if (secret.length < 32)
     throw new Error(
       'flightpack: each secret in FLIGHTPACK_SECRET needs at least 32 characters. `openssl rand -base64 32` makes one.',
     );
   const material = await crypto.subtle.importKey('raw', utf8(secret), 'HKDF', false, ['deriveKey']);
-  const derivation = {
-    name: 'HKDF',
-    hash: 'SHA-256',
-    salt: new Uint8Array(),
-    info: utf8('flightpack captures v1'),
+  const derive = (
+    purpose: string,
+    kind: AesDerivedKeyParams | HmacImportParams,
+    uses: KeyUsage[],
+  ): Promise<CryptoKey> =>
+    crypto.subtle.deriveKey(
+      { name: 'HKDF', hash: 'SHA-256', salt: new Uint8Array(), info: utf8(`flightpack ${purpose} v1`) },
+      material,
+      kind,
+      false,
+      uses,
+    );
+  return {
+    cipher: await derive('captures', { name: 'AES-GCM', length: 256 }, ['encrypt', 'decrypt']),
+    mac: await derive('capture ivs', { name: 'HMAC', hash: 'SHA-256', length: 256 }, ['sign']),
   };
-  return crypto.subtle.deriveKey(derivation, material, { name: 'AES-GCM', length: 256 }, false, [
-    'encrypt',
-    'decrypt',
-  ]);
 }
 
 // Keys, not promises of them: workerd does not let one request wait for another's promise.
-const derived = new Map<string, CryptoKey>();
+const derived = new Map<string, Keys>();
 
-async function keys(): Promise<CryptoKey[]> {
+async function keys(): Promise<Keys[]> {
   const secrets = activeSecrets();
-  for (const secret of secrets) if (!derived.has(secret)) derived.set(secret, await deriveKey(secret));
+  for (const secret of secrets) if (!derived.has(secret)) derived.set(secret, await deriveKeys(secret));
   return secrets.map((secret) => derived.get(secret)!);
 }
 
@@ -38,12 +51,26 @@ const algorithm = (iv: Bytes, id: string): AesGcmParams => ({
   additionalData: utf8(VERSION + id),
 });
 
+/**
+ * Within one tab, equal captures get the same text, so that the browser can keep the function's identity. The IV is then
+ * a MAC of all that is encrypted, so it never repeats for other content. No two tabs can compare their texts.
+ */
+async function chooseIv({ mac }: Keys, bytes: Bytes, id: string): Promise<Bytes> {
+  const tab = scopes.getStore()?.request?.tab;
+  if (!tab) return crypto.getRandomValues(new Uint8Array(IV_SIZE));
+  return new Uint8Array(
+    await crypto.subtle.sign('HMAC', mac, concat([utf8(JSON.stringify([tab, id])), bytes])),
+    0,
+    IV_SIZE,
+  );
+}
+
 export async function encrypt(bytes: Bytes, id: string): Promise<string> {
-  const iv = crypto.getRandomValues(new Uint8Array(IV_SIZE));
   const [key] = await keys();
+  const iv = await chooseIv(key!, bytes, id);
   return (
     VERSION +
-    toBase64(concat([iv, new Uint8Array(await crypto.subtle.encrypt(algorithm(iv, id), key!, bytes))]))
+    toBase64(concat([iv, new Uint8Array(await crypto.subtle.encrypt(algorithm(iv, id), key!.cipher, bytes))]))
   );
 }
 
@@ -53,7 +80,7 @@ export async function decrypt(sealed: string, id: string): Promise<Bytes> {
   if (VERSION + toBase64(bytes) !== sealed) throw new Error('Unknown format.');
   for (const key of await keys()) {
     const opened = await crypto.subtle
-      .decrypt(algorithm(bytes.subarray(0, IV_SIZE), id), key, bytes.subarray(IV_SIZE))
+      .decrypt(algorithm(bytes.subarray(0, IV_SIZE), id), key.cipher, bytes.subarray(IV_SIZE))
       .catch(() => undefined);
     if (opened) return new Uint8Array(opened);
   }

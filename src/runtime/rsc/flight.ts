@@ -74,7 +74,7 @@ export function renderToReadableStream(
 
 export async function decodeReply<Value = unknown[]>(
   body: string | FormData,
-  options?: { temporaryReferences?: unknown },
+  options?: { temporaryReferences?: unknown; arraySizeLimit?: number },
 ): Promise<Value> {
   await prepareFunctions(body);
   return flight.decodeReply(body, serverManifest, options);

@@ -1,10 +1,12 @@
+import { utf8 } from '../bytes.js';
 import type { Captures, Definition, Run } from '../wrapped.js';
 import { named } from '../wrapped.js';
 import { decrypt, encrypt } from './cipher.js';
 import { HttpError } from './http-error.js';
+import { plainSnapshot } from './plain-data.js';
 import { registerServerReference } from './react-server.js';
 import { newScope, scopes } from './scope.js';
-import { registry } from './server-functions.js';
+import { registry, serverReference } from './server-functions.js';
 import { readSnapshot, writeSnapshot } from './snapshot.js';
 
 type AnyFunction = (...args: unknown[]) => unknown;
@@ -21,7 +23,7 @@ interface Sealed {
 
 const pathsById = new Map<string, string[][]>();
 
-function seal({ id, name, captures }: Definition): Promise<string> {
+function seal({ id, name }: Definition, value: Sealed): Promise<string> {
   const outer = scopes.getStore() ?? newScope();
   const { depth, budget } = outer.sealing ?? { depth: 0, budget: { left: MAX_NESTED } };
   const sealed = scopes.run(
@@ -33,10 +35,7 @@ function seal({ id, name, captures }: Definition): Promise<string> {
           `flightpack: the server function "${name}" captures a value that holds the function itself, or server functions nested over ${MAX_DEPTH} deep or ${MAX_NESTED} in all. Declare such functions side by side, not as members of an object that they use.`,
         );
       }
-      const bytes = await writeSnapshot((): Sealed => ({
-        captures: captures!(),
-        paths: pathsById.get(id)!,
-      })).catch((cause: unknown) => {
+      const bytes = await writeSnapshot(() => value).catch((cause: unknown) => {
         if (cause instanceof Error && cause.message.startsWith('flightpack:')) throw cause;
         throw new Error(
           `flightpack: the server function "${name}" captures a value that cannot be serialised. Capture plain data, or move helpers to the top level of the module.`,
@@ -72,25 +71,20 @@ async function open(sealed: unknown, id: string): Promise<Captures> {
   return captures;
 }
 
-/** Like React's own references, but what is bound is only worked out if the function is sent to the client. */
-function lazyReference(fn: AnyFunction, id: string, bound: () => unknown[]): AnyFunction {
-  const bind = (_this: unknown, ...args: unknown[]): AnyFunction =>
-    lazyReference(
-      (...rest) => fn(...args, ...rest),
-      id,
-      () => [...bound(), ...args],
-    );
-  return Object.defineProperties(registerServerReference(fn, id, null), {
-    $$bound: { get: bound },
-    bind: { value: bind },
-  });
+/** What is bound first to a function with captures. Plain data is quick to seal, so the row of bound values waits for it. */
+function boundCaptures(definition: Definition): unknown[] | Promise<unknown[]> {
+  const value: Sealed = { captures: definition.captures!(), paths: pathsById.get(definition.id)! };
+  const plain = plainSnapshot(value);
+  return plain === undefined
+    ? [seal(definition, value)]
+    : encrypt(utf8(plain), definition.id).then((text) => [text]);
 }
 
 /** What stands where an inline function was defined. On the server it is called with no encryption in between. */
 export function inlineReference(run: Run, definition: Definition): AnyFunction {
   const { id, name, captures } = definition;
   const fn = named((...args: unknown[]) => run(captures?.() ?? {}, ...args), name);
-  return captures ? lazyReference(fn, id, () => [seal(definition)]) : registerServerReference(fn, id, null);
+  return serverReference(fn, id, captures && (() => boundCaptures(definition)));
 }
 
 /** Makes an inline function callable from the client, which passes the sealed captures first. */

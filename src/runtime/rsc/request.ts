@@ -1,4 +1,4 @@
-import { REDIRECT_DIGEST } from '../protocol.js';
+import { REDIRECT_DIGEST, withoutFlightKey } from '../protocol.js';
 import { scopes, type RequestState } from './scope.js';
 
 function current(caller: string): RequestState {
@@ -18,6 +18,11 @@ function current(caller: string): RequestState {
 /** The request that is being answered, without its body. */
 export function getRequest(): Request {
   return current('getRequest').request();
+}
+
+/** The name of the `<Outlet>` that this request is for, or `null` for a page. */
+export function getOutlet(): string | null {
+  return current('getOutlet').outlet ?? null;
 }
 
 /** Headers to add to the response. Changes count until the shell is sent. */
@@ -55,7 +60,7 @@ export function redirect(url: string | URL, status: 301 | 302 | 303 | 307 | 308 
     );
   }
   const base = new URL(page ?? 'http://localhost');
-  const target = new URL(url, base);
+  const target = new URL(withoutFlightKey(String(url)), base);
   if (!/^https?:$/.test(target.protocol))
     throw new TypeError(`flightpack: redirect() only goes to http and https URLs, not to ${target.protocol}`);
   // Behind a proxy the origin seen here may not be the public one. Two leading slashes would name a host.

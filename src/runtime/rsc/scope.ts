@@ -5,6 +5,9 @@ export interface RequestState {
   request(): Request;
   status: number;
   headers?: Headers;
+  outlet?: string | undefined;
+  /** Tells this request's tab from all others. Absent if no server function has captures. */
+  tab?: string | undefined;
 }
 
 /** What a `"use cache"` result depends on, with all that the cached functions inside it depend on. */

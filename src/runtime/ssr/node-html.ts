@@ -23,7 +23,7 @@ export function renderHtml(options: HtmlOptions, sink: Sink): HtmlRender {
     emit = ([name, value]) => context.runInAsyncScope(() => listeners[name]?.(value));
     early.splice(0).forEach(emit);
     return payload;
-  });
+  }, options.nonce);
 
   let resume: (() => void) | undefined;
   let hasFailed = false;

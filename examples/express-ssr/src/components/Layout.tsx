@@ -1,6 +1,8 @@
 import { Suspense, type ReactNode } from 'react';
+import { Link, Outlet } from 'flightpack/navigation';
 import { countWords, listNotes } from '../data/notes';
 import logo from './logo.svg';
+import { Progress } from './Progress';
 import { TextSizeProvider, TextSizeSwitch } from './TextSize';
 import './layout.css';
 
@@ -9,10 +11,15 @@ async function NoteList({ path }: { path: string }) {
   return (
     <nav aria-label="Notes">
       {notes.map(({ id, title, body }) => (
-        <a key={id} href={`/notes/${id}`} aria-current={path === `/notes/${id}` ? 'page' : undefined}>
+        <Link
+          key={id}
+          prefetch="hover"
+          href={`/notes/${id}`}
+          aria-current={path === `/notes/${id}` ? 'page' : undefined}
+        >
           <strong>{title}</strong>
           <span>{body.slice(0, 60)}</span>
-        </a>
+        </Link>
       ))}
     </nav>
   );
@@ -31,6 +38,7 @@ export function Layout({ path, children }: { path: string; children: ReactNode }
         <link rel="icon" href={logo} />
       </head>
       <body>
+        <Progress />
         <TextSizeProvider>
           <aside>
             <header>
@@ -41,6 +49,13 @@ export function Layout({ path, children }: { path: string; children: ReactNode }
               </a>
             </header>
             <NoteList path={path} />
+            <section id="stats">
+              <Outlet name="stats">
+                <Link href="/stats" outlet="stats">
+                  Show statistics
+                </Link>
+              </Outlet>
+            </section>
             <footer>
               <Suspense fallback={<span>Counting words…</span>}>
                 <WordCount />

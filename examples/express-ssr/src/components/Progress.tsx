@@ -1,0 +1,7 @@
+'use client';
+import { useNavigation } from 'flightpack/navigation';
+
+export function Progress() {
+  const { pending } = useNavigation();
+  return <div className="progress" data-pending={pending} />;
+}

@@ -1,0 +1,84 @@
+// Splits a Flight stream into its rows, and gives each bound server function a key for its bound values.
+import { concat, utf8 } from '../bytes.js';
+
+/** Rows of these kinds say their length. All others end with a line break. */
+const HAS_LENGTH = /^[\da-f]*:[TAOobUSsLlGgMmV]([\da-f]+),/;
+const BOUND_FUNCTION = /^[\da-f]+:\{"id":"(?:[\da-f]{32}|[^"]+#[^"]+)","bound":"\$@([\da-f]+)"/;
+/** A value that is in another row. Dates, numbers and escaped text also start with a dollar sign. */
+const REFERENCE = /"\$(?![$Dn]|undefined"|-?Infinity"|-0"|NaN")([^"]*)"/g;
+
+const decoder = new TextDecoder();
+const headOf = (bytes: Uint8Array): string => String.fromCharCode(...bytes.subarray(0, 24));
+
+/** Returns a function that takes each chunk, and returns the rows that it completes. */
+export function rowSplitter(): (chunk: Uint8Array) => Uint8Array[] {
+  let partial: Uint8Array[] = [];
+  /** How many more bytes the partial row needs, if it has said so. */
+  let missing = 0;
+  let isLine = false;
+  return (chunk) => {
+    partial.push(chunk);
+    missing -= chunk.length;
+    if (missing > 0 || (isLine && !chunk.includes(10))) return [];
+    let rest = partial.length > 1 ? concat(partial) : chunk;
+    const rows: Uint8Array[] = [];
+    for (missing = 0; rest.length > 0;) {
+      const [head, length] = HAS_LENGTH.exec(headOf(rest)) ?? [];
+      const end = head ? head.length + parseInt(length!, 16) : rest.indexOf(10) + 1;
+      if (end === 0 || end > rest.length) {
+        missing = Math.max(0, end - rest.length);
+        break;
+      }
+      rows.push(rest.subarray(0, end));
+      rest = rest.subarray(end);
+    }
+    isLine = missing === 0 && rest.length >= 24;
+    partial = rest.length > 0 ? [rest] : [];
+    return rows;
+  };
+}
+
+/**
+ * React makes a server function as soon as it reads its row, and the bound values come in a later one. So the returned
+ * function holds rows back until those are there, and adds their text as `key`. With no rows, it lets go of all.
+ */
+export function boundValueKeys(): (rows?: Uint8Array[]) => Uint8Array[] {
+  const held: Uint8Array[] = [];
+  const byId = new Map<string, Uint8Array>();
+  const waiting = new Map<number, string>();
+  const textOf = (id: string): string | undefined =>
+    byId.has(id) ? decoder.decode(byId.get(id)).slice(id.length + 1) : undefined;
+
+  function withKey(row: Uint8Array, bound: string): Uint8Array {
+    let isKnown = true;
+    // A long text has a row of its own. Anything else from elsewhere could differ while this row stays the same.
+    const key = bound.replace(REFERENCE, (_, id: string) => {
+      const text = textOf(id);
+      isKnown &&= Boolean(text?.startsWith('T'));
+      return text ?? '';
+    });
+    return isKnown
+      ? utf8(decoder.decode(row).replace('{', () => `{"key":${JSON.stringify(`=${key}`)},`))
+      : row;
+  }
+
+  return (rows) => {
+    for (const row of rows ?? []) {
+      const head = headOf(row);
+      const boundId =
+        head.includes(':{"id":"') && BOUND_FUNCTION.exec(decoder.decode(row.subarray(0, 2000)))?.[1];
+      if (boundId) waiting.set(held.length, boundId);
+      // In development, rows with debug information share the id of the row that they describe.
+      if (waiting.size > 0 && !/^[\da-f]*:[DJ]/.test(head)) byId.set(head.split(':')[0]!, row);
+      held.push(row);
+    }
+    for (const [at, id] of waiting) {
+      if (rows && !byId.has(id)) continue;
+      if (byId.has(id)) held[at] = withKey(held[at]!, textOf(id)!);
+      waiting.delete(at);
+    }
+    if (waiting.size > 0) return [];
+    byId.clear();
+    return held.splice(0);
+  };
+}

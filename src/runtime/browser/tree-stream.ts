@@ -1,0 +1,58 @@
+import { concat, openStream } from '../bytes.js';
+import { END_ROW } from '../protocol.js';
+import { boundValueKeys, rowSplitter } from './rows.js';
+import { isStyleHint, settleNewLinks } from './styles.js';
+
+export interface TreeStream {
+  /** For React. It is never closed or failed by itself, since each pending row would then throw in the page. */
+  stream: ReadableStream<Uint8Array>;
+  /** Resolves with whether the end row was there. Rejects if the network fails, and never settles after `drop`. */
+  ended: Promise<boolean>;
+  /** Ends React's stream, with an error if one is given. */
+  finish(error?: unknown): void;
+  drop(): void;
+}
+
+const isEndRow = (row: Uint8Array): boolean =>
+  row.length === END_ROW.length && String.fromCharCode(...row) === END_ROW;
+
+/** Passes a Flight stream on row by row. With `awaitsStyles`, what follows a stylesheet waits until that has loaded. */
+export function treeStream(body: ReadableStream<Uint8Array>, awaitsStyles = true): TreeStream {
+  const [stream, controller] = openStream();
+  const reader = body.getReader();
+  const [split, withKeys] = [rowSplitter(), boundValueKeys()];
+  let [isDropped, isFinished] = [false, false];
+  const enqueue = (rows: Uint8Array[]): unknown =>
+    rows.length > 0 && !isFinished && controller.enqueue(concat(rows));
+  const pass = async (rows: Uint8Array[]): Promise<void> => {
+    const cut = awaitsStyles ? rows.findLastIndex(isStyleHint) + 1 : 0;
+    if (cut > 0) await settleNewLinks(() => enqueue(rows.slice(0, cut)));
+    enqueue(rows.slice(cut));
+  };
+  const pump = async (): Promise<boolean> => {
+    let hasEndRow = false;
+    for (let next = await reader.read(); !next.done; next = await reader.read()) {
+      const rows = split(next.value);
+      hasEndRow ||= rows.some(isEndRow);
+      await pass(withKeys(rows));
+    }
+    await pass(withKeys());
+    return hasEndRow;
+  };
+  const never = new Promise<never>(() => {});
+  return {
+    stream,
+    ended: pump().then(
+      (hasEndRow) => (isDropped && !hasEndRow ? never : hasEndRow),
+      (error: unknown) => (isDropped ? never : Promise.reject(error)),
+    ),
+    finish(error) {
+      if (!isFinished) void (error ? controller.error(error) : controller.close());
+      isFinished = true;
+    },
+    drop() {
+      isDropped = true;
+      reader.cancel().catch(() => {});
+    },
+  };
+}
