@@ -3,6 +3,7 @@ export default {
   runner: 'jest-light-runner/child-process',
   roots: ['<rootDir>/__tests__'],
   testMatch: ['**/*.test.mjs'],
+  modulePathIgnorePatterns: ['/.scratch/'],
   globalSetup: '<rootDir>/__tests__/support/global-setup.mjs',
   maxWorkers: 2,
 };

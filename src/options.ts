@@ -34,6 +34,21 @@ export const directiveList: OptionRule = {
     new Set(value.map((item: DirectiveDefinition) => defineDirective(item).name)).size === value.length,
 };
 
+const isTime = (value: unknown): boolean =>
+  value === undefined || (Number.isInteger(value) && Number(value) > 0);
+
+export const profileTable: OptionRule = {
+  expected:
+    'an object of profiles, each with any of `ttl` and `stale` in whole milliseconds, and an array of `tags`',
+  accepts: (value) =>
+    Object.prototype.toString.call(value) === '[object Object]' &&
+    Object.values(value as object).every((profile) => {
+      if (typeof profile !== 'object' || !profile) return false;
+      const { ttl, stale, tags = [], ...unknown } = profile;
+      return isTime(ttl) && isTime(stale) && texts.accepts(tags) && Object.keys(unknown).length === 0;
+    }),
+};
+
 export const required = (rule: OptionRule): OptionRule => ({ ...rule, required: true });
 
 /** Throws for an unknown, missing or ill-typed option. Values stay out of the message, since some are secret. */

@@ -1,8 +1,9 @@
 import { resolve } from 'node:path';
 import { rootRelative } from './manifests/ids.js';
-import { callback, checkOptions, directiveList, flag, required, text } from './options.js';
+import { callback, checkOptions, directiveList, flag, profileTable, required, text } from './options.js';
 import { analyze } from './transforms/compile.js';
 import type { DirectiveDefinition } from './transforms/define-directive.js';
+import type { CacheProfiles } from './transforms/directives/cache-settings.js';
 import type { StarExport } from './transforms/exports.js';
 import { namesBehindStar } from './transforms/list-exports.js';
 import type {
@@ -29,6 +30,7 @@ export interface TransformOptions {
   /** The source map of `code`, if a transpiler made it. */
   inputMap?: SourceMap | string;
   directives?: DirectiveDefinition[];
+  cacheProfiles?: CacheProfiles;
   /** The names that a module exports. For `export * from` in a boundary module. Default: reads the files. */
   listExports?: (specifier: string) => string[];
 }
@@ -58,6 +60,7 @@ export function transform(code: string, options: TransformOptions): TransformRes
       accepts: (value) => typeof value === 'string' || typeof value === 'object',
     },
     directives: directiveList,
+    cacheProfiles: profileTable,
     listExports: callback,
   });
   const { filename, environment, inputMap, listExports, runtime = 'flightpack-runtime' } = options;
@@ -71,6 +74,7 @@ export function transform(code: string, options: TransformOptions): TransformRes
     path: rootRelative(root, filename),
     development: options.development ?? false,
     directives: options.directives ?? [],
+    cacheProfiles: options.cacheProfiles,
     callServerImportSource: options.callServerImportSource ?? 'flightpack/browser',
     sourceMap: true,
   });

@@ -6,17 +6,20 @@ import {
   createWebpackRscServerLoader,
   createWebpackRscSsrLoader,
 } from './loaders/factories.js';
-import { checkOptions, directiveList, text, type OptionRule } from './options.js';
+import { checkOptions, directiveList, profileTable, text, type OptionRule } from './options.js';
 import { WebpackRscClientPlugin, type WebpackRscClientPluginOptions } from './plugins/client-plugin.js';
 import { CLIENT_OPTIONS, SERVER_OPTIONS } from './plugins/option-rules.js';
 import { WebpackRscServerPlugin, type WebpackRscServerPluginOptions } from './plugins/server-plugin.js';
 import type { DirectiveDefinition } from './transforms/define-directive.js';
+import type { CacheProfiles } from './transforms/directives/cache-settings.js';
 
 type Maps = 'clientReferencesMap' | 'serverReferencesMap';
 
 export interface WithRscOptions
   extends Omit<WebpackRscServerPluginOptions, Maps>, Omit<WebpackRscClientPluginOptions, Maps> {
   directives?: DirectiveDefinition[];
+  /** The settings behind each `profile=name`. */
+  cacheProfiles?: CacheProfiles;
   /** Where browser stubs import `callServer` from. Default: `flightpack/browser`. */
   callServerImportSource?: string;
   /** Your own modules that belong in the SSR layer, with all they import: paths, or patterns of absolute paths. */
@@ -70,11 +73,13 @@ export function withRsc<Server extends object, Client extends object>(
     ...SERVER_OPTIONS,
     ...CLIENT_OPTIONS,
     directives: directiveList,
+    cacheProfiles: profileTable,
     callServerImportSource: text,
     ssrModules: paths,
   });
   const {
     directives,
+    cacheProfiles,
     callServerImportSource,
     ssrModules = [],
     clientManifestFilename,
@@ -97,8 +102,15 @@ export function withRsc<Server extends object, Client extends object>(
     // These rules match every name, since a module's type decides whether it has directives.
     {
       oneOf: [
-        { ...inRsc, enforce: 'post', use: [createWebpackRscServerLoader({ ...maps, directives })] },
-        { enforce: 'post', use: [createWebpackRscSsrLoader({ serverReferencesMap, directives })] },
+        {
+          ...inRsc,
+          enforce: 'post',
+          use: [createWebpackRscServerLoader({ ...maps, directives, cacheProfiles })],
+        },
+        {
+          enforce: 'post',
+          use: [createWebpackRscSsrLoader({ serverReferencesMap, directives, cacheProfiles })],
+        },
       ],
     },
   ];

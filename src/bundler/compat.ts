@@ -52,6 +52,9 @@ export function declareSideEffects(loader: Loader, hasSideEffects: boolean): voi
   loader._module!.factoryMeta = { ...loader._module!.factoryMeta, sideEffectFree: !hasSideEffects };
 }
 
+export const isFreeOfSideEffects = (loader: Loader): boolean =>
+  loader._module!.factoryMeta?.sideEffectFree === true;
+
 /**
  * Whether a barrel has to be loaded as it is: its package or a rule says in as many words that it has side effects, or
  * its package has other entries for other platforms, which lead to other files.

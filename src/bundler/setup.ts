@@ -8,6 +8,7 @@ export type Setup = Readonly<{
   serverReferencesMap: ServerReferencesMap;
   server: Compiler;
   ssr: boolean;
+  nextCompat: boolean;
   secrets: readonly string[];
   /** The `devServer` block that the server config had. */
   devServer: object | undefined;

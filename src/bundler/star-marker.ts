@@ -5,6 +5,8 @@ interface StarMarker {
   directive: 'client' | 'server';
   owner: string;
   mergedInto?: string | undefined;
+  standsAlone?: boolean | undefined;
+  isRest?: boolean | undefined;
 }
 
 export const STAR_MARKER = /[?&]flightpack-star=([\w-]+)$/;

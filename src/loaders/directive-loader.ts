@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import {
   declareSideEffects,
+  isFreeOfSideEffects,
   isKeptWhole,
   recordRscInfo,
   rootRequest,
@@ -48,7 +49,7 @@ function requireSetup(loader: Loader, options: Options): Setup {
 async function resolveStars(
   loader: Loader,
   setup: Setup,
-  folder: string,
+  [folder, self]: [folder: string, self: string],
   stars: StarExport[],
   directive: 'client' | 'server',
 ): Promise<Map<StarExport, string>> {
@@ -62,7 +63,9 @@ async function resolveStars(
   const resolver = loader.getResolve({ dependencyType: 'esm', conditionNames });
   return new Map(
     await Promise.all(
-      stars.map(async (star) => [star, unescaped(await resolver(folder, star.source))] as const),
+      stars.map(
+        async (star) => [star, star.isRest ? self : unescaped(await resolver(folder, star.source))] as const,
+      ),
     ),
   );
 }
@@ -101,10 +104,15 @@ async function compile(
       lazyRuntime: runtimeAlias('lazy'),
       callServerImportSource: options.callServerImportSource ?? 'flightpack/browser',
       directives: options.directives ?? [],
+      cacheProfiles: options.cacheProfiles,
       sourceMap: Boolean(loader.sourceMap),
       inputMap,
       inherited: star,
-      splitsBarrel: () => owner === resource && !star?.mergedInto && !isKeptWhole(loader),
+      splitsBarrel: (onlyDeclares) =>
+        owner === resource &&
+        !star?.mergedInto &&
+        (onlyDeclares || isFreeOfSideEffects(loader)) &&
+        !isKeptWhole(loader),
       readOriginal: () => (existsSync(file) ? decodeSource(readFileSync(file)) : undefined),
     },
     request(resource),
@@ -124,21 +132,30 @@ async function compile(
     );
   }
   const provider = star?.mergedInto ? fromRoot(star.mergedInto) : resource;
-  const targets = boundary && (await resolveStars(loader, setup, folder, analysis.exports.stars, boundary));
+  const targets =
+    boundary && (await resolveStars(loader, setup, [folder, resource], analysis.exports.stars, boundary));
   let suffix = '';
   const compiled = analysis.compile((exported) => {
     const target = targets!.get(exported)!;
     const mergedInto =
       exported.name === undefined && !exported.standsAlone ? posixRelative(root, provider) : undefined;
     const first = posixRelative(root, exported.standsAlone ? target : owner);
-    const marked = request(markStar(target, { directive: boundary!, owner: first, mergedInto }));
+    const marked = request(
+      markStar(target, {
+        directive: boundary!,
+        owner: first,
+        mergedInto,
+        standsAlone: exported.standsAlone,
+        isRest: exported.isRest,
+      }),
+    );
     if (boundary === 'server' && environment === 'rsc') suffix += forceBuild(marked);
     return marked;
   });
   if (!compiled) return unchanged;
 
   const rscInfo: ModuleRscInfo = compiled.rscInfo;
-  if (rscInfo.clientReferences) {
+  if (rscInfo.clientReferences?.length) {
     const via = owner === provider ? undefined : owner;
     rscInfo.client = { resource: provider, via };
     rscInfo.bridge = clientBridge(setup.server, rscInfo.client);

@@ -2,14 +2,17 @@ import { readFileSync } from 'node:fs';
 import { loaderFile } from '../bundler/paths.js';
 import { digest } from '../manifests/ids.js';
 import type { ClientReferencesMap, ServerReferencesMap } from '../manifests/types.js';
-import { checkOptions, directiveList, sharedMap, text } from '../options.js';
+import { checkOptions, directiveList, profileTable, sharedMap, text } from '../options.js';
 import type { DirectiveDefinition } from '../transforms/define-directive.js';
+import type { CacheProfiles } from '../transforms/directives/cache-settings.js';
 import type { Environment } from '../transforms/types.js';
 import { LOADERS, type LoaderItem } from './loader-item.js';
 
 export interface WebpackRscSsrLoaderOptions {
   serverReferencesMap: ServerReferencesMap;
   directives?: DirectiveDefinition[] | undefined;
+  /** The settings behind each `profile=name`. Give both server loaders the same. */
+  cacheProfiles?: CacheProfiles | undefined;
 }
 
 export interface WebpackRscServerLoaderOptions extends WebpackRscSsrLoaderOptions {
@@ -36,7 +39,10 @@ function createItem(
   ]);
   // The ident is part of every module's identity, so a change here outdates what caches hold. Both server loaders
   // share one: a file that a rule moves into a layer is then one module, whichever layer imports it.
-  const fingerprint = digest(JSON.stringify([version, handlers, options.callServerImportSource]), 8);
+  const fingerprint = digest(
+    JSON.stringify([version, handlers, options.callServerImportSource, options.cacheProfiles]),
+    8,
+  );
   const ident = `flightpack-${environment === 'client' ? 'client' : 'server'}-${fingerprint}`;
   const item = { loader: loaderFile('directive'), ident, options: { ...options, environment } };
   LOADERS.set(options.serverReferencesMap, {
@@ -46,7 +52,7 @@ function createItem(
   return item;
 }
 
-const COMMON = { serverReferencesMap: sharedMap, directives: directiveList };
+const COMMON = { serverReferencesMap: sharedMap, directives: directiveList, cacheProfiles: profileTable };
 
 /** For the server config: modules whose `issuerLayer` is the RSC layer. */
 export function createWebpackRscServerLoader(options: WebpackRscServerLoaderOptions): LoaderItem {

@@ -1,6 +1,7 @@
 import { slot } from '../bundler/slot.js';
 import type { ClientReferencesMap, ServerReferencesMap } from '../manifests/types.js';
 import type { DirectiveDefinition } from '../transforms/define-directive.js';
+import type { CacheProfiles } from '../transforms/directives/cache-settings.js';
 import type { Environment } from '../transforms/types.js';
 
 /** An item for a rule's `use`. List it before your transpiler, so that it runs afterwards. */
@@ -12,6 +13,7 @@ export interface LoaderItem {
     serverReferencesMap: ServerReferencesMap;
     clientReferencesMap?: ClientReferencesMap | undefined;
     directives?: DirectiveDefinition[] | undefined;
+    cacheProfiles?: CacheProfiles | undefined;
     callServerImportSource?: string | undefined;
   };
 }

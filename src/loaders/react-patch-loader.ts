@@ -18,10 +18,15 @@ const inOwnContext = (name: string, request: string, before = ''): Patch => [
 const SERVER_PATCHES: Patch[] = [
   [
     /function startWork\(request\) \{/g,
-    `function _inContext(request, work) { request._enter ? request._enter(work) : work(); } $& var _capture = require("${runtimeAlias('render-context')}").captureContext; ` +
+    `function _inContext(request, work) { request._enter ? request._enter(work) : work(); } $& var _capture = require("${runtimeAlias('async-context')}").captureContext; ` +
       'request._enter = requestStorage ? requestStorage.run(request, _capture) : _capture();',
   ],
   ...['pingTask', 'erroredTask', 'enqueueFlush'].map((name) => inOwnContext(name, 'args[0]')),
+  // A byte stream takes over the memory of a large chunk, which would leave the app's own array empty.
+  [
+    /function emitTypedArrayChunk\(request, id, tag, typedArray[\w, ]*\) \{/g,
+    '$& typedArray = new Uint8Array(typedArray.buffer, typedArray.byteOffset, typedArray.byteLength).slice();',
+  ],
   // These take each item of a stream or an async iterator, and ask for the next.
   inOwnContext(
     'progress',

@@ -14,6 +14,7 @@ export const SERVER_OPTIONS = {
   encryptionModule: text,
   serverModules: texts,
   ssr: flag,
+  nextCompat: flag,
 };
 
 export const CLIENT_OPTIONS = {

@@ -23,6 +23,7 @@ import { alignClassNames } from './class-names.js';
 import { hideFromDevServers } from './dev-server.js';
 import { Graph } from './graph.js';
 import { checkImports } from './import-guards.js';
+import { checkNextImports } from './next-compat.js';
 import { secretRule, SERVER_OPTIONS } from './option-rules.js';
 import { checkReactVersions } from './react-version.js';
 import { configureServer } from './server/configure-server.js';
@@ -44,6 +45,8 @@ export interface WebpackRscServerPluginOptions {
   serverModules?: string[] | undefined;
   /** `false` leaves HTML rendering and all client code out of the server output. Default: `true`. */
   ssr?: boolean | undefined;
+  /** Resolves `next/navigation` and `next/link` to ours, in the app and in packages. Default: `false`. */
+  nextCompat?: boolean | undefined;
 }
 
 const NAME = 'WebpackRscServerPlugin';
@@ -101,6 +104,7 @@ export class WebpackRscServerPlugin {
       secret,
       encryptionModule,
       ssr = true,
+      nextCompat = false,
       serverModules = [],
     } = this.#options;
     const setup: Setup = Object.freeze({
@@ -108,6 +112,7 @@ export class WebpackRscServerPlugin {
       serverReferencesMap,
       server: compiler,
       ssr,
+      nextCompat,
       secrets: chooseSecrets(secret),
       devServer: hideFromDevServers(compiler),
     });
@@ -153,6 +158,7 @@ export class WebpackRscServerPlugin {
         ...checkReactInLayer(graph),
         ...checkImports(graph, 'server'),
         ...publicAssets.find(graph),
+        ...(setup.nextCompat ? checkNextImports(graph) : []),
       ];
       for (const message of problems) report(compilation, message);
       finish = readServerGraph(graph, setup.ssr);

@@ -1,2 +1,2 @@
-export { renderRequest } from './http/edge-adapter.js';
+export { renderRequest } from './adapters/edge.js';
 export type { RenderOptions, Root } from './http/options.js';

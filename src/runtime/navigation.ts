@@ -8,5 +8,6 @@ export {
   type AppRouter,
   type Navigation,
 } from './navigation/hooks.js';
+export { useServerInsertedHTML } from './navigation/inserted-html.js';
 export { Link, type LinkProps } from './navigation/link.js';
 export { Outlet, type OutletProps } from './navigation/outlet.js';

@@ -1,2 +1,2 @@
-export { renderRequest } from './http/node-adapter.js';
+export { renderRequest } from './adapters/node.js';
 export type { RenderOptions, Root } from './http/options.js';

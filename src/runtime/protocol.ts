@@ -10,7 +10,10 @@ export const BUILD_HEADER = 'rsc-build-id';
 /** A random text for each document. With it, equal captures are encrypted alike for that tab and for no other. */
 export const TAB_HEADER = 'rsc-tab';
 export const REDIRECT_HEADER = 'rsc-redirect';
+/** Asks for the `notFoundPage`, after a `notFound()` that came too late for a status. */
+export const NOT_FOUND_HEADER = 'rsc-not-found';
 export const REDIRECT_DIGEST = 'FLIGHTPACK_REDIRECT:';
+export const NOT_FOUND_DIGEST = 'FLIGHTPACK_NOT_FOUND';
 export const INLINE_PAYLOAD = '__FLIGHTPACK';
 /** A global that is set once the tab has navigated away from the page that its document streams. */
 export const HAS_LEFT = '__FLIGHTPACK_LEFT';

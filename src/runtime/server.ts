@@ -1,3 +1,5 @@
+export { after } from './rsc/after.js';
+export { createFromReadableStream } from './rsc/snapshot.js';
 export {
   createTemporaryReferenceSet,
   decodeAction,
@@ -6,4 +8,12 @@ export {
   loadServerAction,
   renderToReadableStream,
 } from './rsc/flight.js';
-export { getOutlet, getRequest, getResponseHeaders, redirect, setStatus } from './rsc/request.js';
+export {
+  getOutlet,
+  getRequest,
+  getResponseHeaders,
+  isRedirect,
+  notFound,
+  redirect,
+  setStatus,
+} from './rsc/request.js';

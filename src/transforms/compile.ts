@@ -2,11 +2,18 @@ import { idsOf } from '../manifests/ids.js';
 import { applyDirectives } from './apply-directives.js';
 import { exportSpelling, quote } from './spelling.js';
 import { reExport, type Boundary } from './boundary.js';
-import { rejectClientOnlyApis } from './client-only-apis.js';
+import { handleClientOnlyApis, isReactItself } from './client-only-apis.js';
 import type { DirectiveDefinition } from './define-directive.js';
 import { DIRECTIVES } from './directives/index.js';
 import type { BuiltInDirective } from './directives/types.js';
-import { detachFromBarrel, isBarrel, readExports, type ModuleExports, type StarExport } from './exports.js';
+import {
+  detachFromBarrel,
+  onlyDeclares,
+  passesOwnFilesOn,
+  readExports,
+  type ModuleExports,
+  type StarExport,
+} from './exports.js';
 import { findDirectives, isDirective, type FoundDirective } from './find-directives.js';
 import { linkStyles } from './styles.js';
 import { announceLazyComponents } from './lazy-components.js';
@@ -19,8 +26,8 @@ import type { RscInfo, SourceMap } from './types.js';
 export interface CompileOptions extends ModuleOptions {
   directives: DirectiveDefinition[];
   sourceMap: boolean;
-  /** Asked only of a barrel: whether the files behind it may load by themselves. */
-  splitsBarrel?: () => boolean;
+  /** Asked of a client module that passes other files on: whether those may load without it. */
+  splitsBarrel?: (onlyDeclares: boolean) => boolean;
   /** Set for the target of an `export *`, which is compiled under the directive of the module that names it. */
   inherited?: Inherited | undefined;
 }
@@ -29,6 +36,10 @@ export interface Inherited {
   directive: 'client' | 'server';
   /** For `export * from`, as opposed to `export * as`: the path of the module that gains the exports. */
   mergedInto?: string | undefined;
+  /** It loads by itself, without the module that names it. */
+  standsAlone?: boolean | undefined;
+  /** It is a barrel that names itself, for the exports that it defines. */
+  isRest?: boolean | undefined;
 }
 
 export interface Compiled {
@@ -50,7 +61,7 @@ export interface Analysis {
 
 function parse(code: string, options: CompileOptions): SourceModule | undefined {
   const prefilter = prefilterFor(options.environment, options.directives);
-  if (!options.inherited && !prefilter.matches(code)) return undefined;
+  if (!options.inherited && (isReactItself(options.path) || !prefilter.matches(code))) return undefined;
   const outline = !options.inherited && outlineOf(code, options.environment, prefilter.hasDirective);
   try {
     return new SourceModule(outline || code.replace(/^\uFEFF/, '').replace(/^#!/, '//'), options);
@@ -68,12 +79,36 @@ function reexporting(target: SourceModule, exports: ModuleExports, self: string)
   return new SourceModule(code, { ...target.options, inputMap: undefined });
 }
 
+const startsWithUseClient = ({ program }: SourceModule): boolean =>
+  program.body.some((node) => 'directive' in node && node.directive === 'use client');
+
+/** A client module has a proxy of its own. Passing that on makes each export one binding, however it is reached. */
+function passingOn(module: SourceModule, exports: ModuleExports, self: string): Analysis {
+  const hasDefault = [...exports.named, ...exports.stars].some(({ name }) => name === 'default');
+  const code = `export * from ${quote(self)};\n${hasDefault ? `export { default } from ${quote(self)};\n` : ''}`;
+  return {
+    module,
+    exports: { named: [], stars: [] },
+    boundary: 'client',
+    usesCustomDirective: false,
+    compile: () => ({ code, rscInfo: {} }),
+  };
+}
+
 /** Returns nothing for a module with no work in it, in most cases without parsing it. */
 export function analyze(code: string, options: CompileOptions, self = ''): Analysis | undefined {
   const { environment, inherited } = options;
   let module = parse(code, options);
   if (!module) return undefined;
   let exports = readExports(module);
+  if (
+    inherited?.standsAlone &&
+    !inherited.isRest &&
+    inherited.directive === 'client' &&
+    !module.isCommonJs &&
+    startsWithUseClient(module)
+  )
+    return passingOn(module, exports, self);
   if (inherited?.mergedInto) exports.named = exports.named.filter(({ name }) => name !== 'default');
   if (inherited?.directive === 'server' && environment === 'rsc') {
     module = reexporting(module, exports, self);
@@ -87,8 +122,20 @@ export function analyze(code: string, options: CompileOptions, self = ''): Analy
       inherited?.directive === name || found.some((directive) => directive.name === name && !directive.owner),
   );
   const boundary = ofFile.find((row) => row.isBoundary?.(environment))?.name as Analysis['boundary'];
-  if (boundary === 'client' && isBarrel(module) && options.splitsBarrel?.())
-    exports = detachFromBarrel(exports);
+  if (boundary === 'client' && passesOwnFilesOn(exports) && options.splitsBarrel?.(onlyDeclares(module))) {
+    const { named, stars } = detachFromBarrel(exports);
+    // What the barrel itself defines gets a module of its own. A bundler can then skip it, like any unused re-export,
+    // and with it all that the barrel imports.
+    const rest = named.map(({ name, node }) => ({
+      name,
+      node,
+      imported: name,
+      source: self,
+      standsAlone: true,
+      isRest: true,
+    }));
+    exports = inherited?.isRest ? { named, stars: [] } : { named: [], stars: [...stars, ...rest] };
+  }
   const parsed = module;
 
   const compile = (starRequest: Boundary['starRequest']): Compiled | undefined => {
@@ -135,7 +182,7 @@ function editInPlace(
   if (handled.length > 0) applyDirectives(module, handled, definitions, exports);
   for (const row of ofFile) row.editFile?.(module, boundary);
   if (options.environment === 'rsc') {
-    rejectClientOnlyApis(module);
+    handleClientOnlyApis(module);
     linkStyles(module, exports);
   }
   if (options.environment === 'ssr' && options.lazyRuntime)

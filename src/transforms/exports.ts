@@ -12,6 +12,8 @@ export interface NamedExport {
   value?: AnyNode | undefined;
   /** Set for a re-export. */
   from?: { source: string; imported: string };
+  /** Set where the local binding is an import. */
+  importedFrom?: NamedExport['from'];
 }
 
 /** `export * from`, or with a name, `export * as name from`. */
@@ -23,6 +25,8 @@ export interface StarExport {
   imported?: string;
   /** The target is a client module in its own right, and loads without the module that names it. */
   standsAlone?: boolean;
+  /** The target is the naming module itself, for the exports that it defines. */
+  isRest?: boolean;
 }
 
 export interface ModuleExports {
@@ -36,20 +40,34 @@ export function readExports(module: SourceModule): ModuleExports {
   return module.isCommonJs ? readCommonJsExports(module) : readEsExports(module);
 }
 
-export const isBarrel = ({ program }: SourceModule): boolean =>
-  program.body.every(
-    (node) => 'directive' in node || (node.type.startsWith('Export') && 'source' in node && node.source),
+/** Whether running the module does nothing but declare things, as far as its top level shows. */
+export const onlyDeclares = ({ program }: SourceModule): boolean =>
+  program.body.every((node) =>
+    node.type === 'ImportDeclaration'
+      ? node.specifiers.length > 0
+      : 'directive' in node || /Declaration$|^EmptyStatement$/.test(node.type),
   );
+
+// A package has to be resolved by each compiler, which may pick different files.
+const isOwnFile = (source = ''): boolean => source.startsWith('.');
+
+/** Data and assets have no directive to be compiled under. */
+const isFollowable = (source = ''): boolean =>
+  isOwnFile(source) && !/\.(json|p?css|s[ac]ss|less|svg|png|jpe?g|gif|webp|avif|wasm|txt)$|[?!]/.test(source);
+
+export const passesOwnFilesOn = ({ named, stars }: ModuleExports): boolean =>
+  named.some(({ from, importedFrom }) => isFollowable((from ?? importedFrom)?.source)) ||
+  stars.some(({ source }) => isOwnFile(source));
 
 /** Lets each file behind a barrel be loaded by itself. */
 export function detachFromBarrel(exports: ModuleExports): ModuleExports {
-  // A package has to be resolved by each compiler, which may pick different files.
-  const isOwnFile = (source = ''): boolean => source.startsWith('.');
-  const followed = exports.named.flatMap(({ name, node, from }) =>
-    from && isOwnFile(from.source) ? { name, node, ...from } : [],
-  );
+  const origin = ({ from, importedFrom }: NamedExport): NamedExport['from'] => from ?? importedFrom;
+  const isFollowed = (named: NamedExport): boolean => isFollowable(origin(named)?.source);
+  const followed = exports.named
+    .filter(isFollowed)
+    .map((named) => ({ name: named.name, node: named.node, ...origin(named)! }));
   return {
-    named: exports.named.filter(({ from }) => !isOwnFile(from?.source)),
+    named: exports.named.filter((named) => !isFollowed(named)),
     stars: [...exports.stars, ...followed].map((star) => ({ ...star, standsAlone: isOwnFile(star.source) })),
   };
 }
@@ -57,6 +75,7 @@ export function detachFromBarrel(exports: ModuleExports): ModuleExports {
 export function readEsExports({ program }: Pick<SourceModule, 'program'>): ModuleExports {
   const values = new Map<string, AnyNode>();
   const namespaces = new Map<string, string>();
+  const imports = new Map<string, NamedExport['from']>();
   for (const statement of program.body) {
     const node = 'declaration' in statement ? statement.declaration : statement;
     if (node?.type === 'VariableDeclaration') {
@@ -65,8 +84,15 @@ export function readEsExports({ program }: Pick<SourceModule, 'program'>): Modul
     } else if ((node?.type === 'FunctionDeclaration' || node?.type === 'ClassDeclaration') && node.id) {
       values.set(node.id.name, node);
     } else if (node?.type === 'ImportDeclaration') {
-      for (const { type, local } of node.specifiers)
-        if (type === 'ImportNamespaceSpecifier') namespaces.set(local.name, String(node.source.value));
+      const source = String(node.source.value);
+      for (const specifier of node.specifiers) {
+        if (specifier.type === 'ImportNamespaceSpecifier') namespaces.set(specifier.local.name, source);
+        else
+          imports.set(specifier.local.name, {
+            source,
+            imported: 'imported' in specifier ? nameOf(specifier.imported) : 'default',
+          });
+      }
     }
   }
 
@@ -75,7 +101,14 @@ export function readEsExports({ program }: Pick<SourceModule, 'program'>): Modul
   const addLocal = (name: string, local: string, node: AnyNode): void => {
     const source = namespaces.get(local);
     if (source) stars.push({ name, source, node });
-    else named.push({ name, local, node, value: values.get(local) });
+    else
+      named.push({
+        name,
+        local,
+        node,
+        value: values.get(local),
+        ...(imports.has(local) && { importedFrom: imports.get(local) }),
+      });
   };
   for (const node of program.body) {
     if (node.type === 'ExportAllDeclaration') {

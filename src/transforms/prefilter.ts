@@ -1,4 +1,4 @@
-import { MAY_IMPORT_CLIENT_API } from './client-only-apis.js';
+import { MAY_USE_CLIENT_API } from './client-only-apis.js';
 import type { DirectiveDefinition } from './define-directive.js';
 import { intendedDirective, unescapeString } from './directive-syntax.js';
 import { DIRECTIVES } from './directives/index.js';
@@ -43,7 +43,7 @@ function createPrefilter(environment: Environment, customNames: string[]): Prefi
   const guarded = builtIns
     .filter((row) => row.marksServerCode ?? row.isCheckedInAppOnly)
     .map(({ name }) => name);
-  const others = environment === 'rsc' ? [MAY_IMPORT_STYLES, MAY_IMPORT_CLIENT_API] : [];
+  const others = environment === 'rsc' ? [MAY_IMPORT_STYLES, MAY_USE_CLIENT_API] : [];
   // The filter of the RSC layer is also used where a rule moves files between layers.
   if (environment !== 'client') others.push(MAY_HAVE_LAZY_COMPONENT);
   const hasDirective = (code: string): boolean =>

@@ -5,6 +5,7 @@ import { analyzeScopes, indexParents, type Scopes, type Variable } from './ast.j
 import { exportSpelling, quote } from './spelling.js';
 import { SourceEditor, type Annotation } from './source-editor.js';
 import { LINE_BREAK, positionAt, SourceError, type Position } from './source-error.js';
+import type { CacheProfiles } from './directives/cache-settings.js';
 import type { Environment, RscInfo, SourceMap } from './types.js';
 
 export interface ModuleOptions {
@@ -17,6 +18,7 @@ export interface ModuleOptions {
   runtime: string;
   /** The module with the runtime of a directive that has one of its own. */
   runtimeOf(directive: string): string;
+  cacheProfiles?: CacheProfiles | undefined;
   /** The module that preloads lazy components. Absent where there are no manifests to do that with. */
   lazyRuntime?: string;
   /** Where browser stubs import `callServer` from. */

@@ -16,6 +16,7 @@ import type { RuntimeManifests } from '../../manifests/types.js';
 import { isScript, outputHash } from '../assets.js';
 import { publicPathOf } from '../configure.js';
 import { Graph } from '../graph.js';
+import { checkNextImports } from '../next-compat.js';
 import { checkImports } from '../import-guards.js';
 import { ClientStyles } from './styles.js';
 import { buildLists, isList, listedModules, type Lists } from './lists.js';
@@ -63,7 +64,11 @@ export class ClientCompilation {
     const root = this.setup.server.context;
     const generated = graph.find((resource) => !resource);
     this.#listModules = generated.filter((module) => isList(module, 'root') || isList(module, 'references'));
-    const problems = [...checkImports(graph, 'client'), ...checkServerModules(graph, this.build, root)];
+    const problems = [
+      ...checkImports(graph, 'client'),
+      ...checkServerModules(graph, this.build, root),
+      ...(this.setup.nextCompat ? checkNextImports(graph) : []),
+    ];
     if (this.#listModules.length === 0 && this.#lists.requests.size > 0) {
       // An entry that failed to compile imports nothing, and has an error of its own.
       if (this.compilation.errors.length > 0) return problems;

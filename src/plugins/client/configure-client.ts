@@ -1,10 +1,11 @@
 import type { Compiler, Module } from 'webpack';
 import type { Setup } from '../../bundler/setup.js';
-import { runtimeAliases } from '../../bundler/paths.js';
+import { RUNTIME_DIR, runtimeAliases, runtimeFile } from '../../bundler/paths.js';
 import { LOADERS } from '../../loaders/loader-item.js';
 import { directiveRuntimes } from '../../transforms/directives/index.js';
 import { SCRIPT_CHUNK } from '../../manifests/client-chunks.js';
 import { appending, configureCompiler, patchingReact, publicPathOf } from '../configure.js';
+import { NEXT_ALIASES } from '../next-compat.js';
 import { listRequest } from './lists.js';
 import { stylesCacheGroup } from './styles.js';
 
@@ -21,14 +22,21 @@ export function configureClient(
   const { output, module, optimization, mode } = compiler.options;
   if (output.publicPath !== 'auto') output.publicPath = publicPathOf(compiler) ?? output.publicPath!;
   configureCompiler(compiler, {
-    aliases: runtimeAliases({
-      client: 'generated/client',
-      'flight-client': 'generated/flight-client',
-      styles: 'generated/styles',
-      ...directiveRuntimes('browser'),
-    }),
+    aliases: {
+      ...(setup?.nextCompat && NEXT_ALIASES),
+      ...runtimeAliases({
+        client: 'generated/client',
+        'flight-client': 'generated/flight-client',
+        styles: 'generated/styles',
+        ...directiveRuntimes('browser'),
+      }),
+    },
     loader: setup && LOADERS.of(setup.serverReferencesMap)?.client,
     filterAs: (environment) => environment,
+  });
+  module.rules.push({
+    include: RUNTIME_DIR,
+    resolve: { alias: { './static-markup.js$': runtimeFile('navigation/no-markup') } },
   });
   // React's Flight client imports the lists, so the references belong to exactly the entries that can load them.
   module.rules.push(patchingReact('browser', 'client.browser'), {

@@ -17,6 +17,7 @@ import {
   patchingReact,
   type Rules,
 } from '../configure.js';
+import { NEXT_ALIASES, NEXT_SERVER_NAMES } from '../next-compat.js';
 import { KEEP_STYLESHEETS } from './styles.js';
 
 const WIDELY_IMPORTED = [
@@ -50,7 +51,7 @@ function streamingRenderer(compiler: Compiler, flavour: string): string {
 }
 
 export function configureServer(
-  { server: compiler, serverReferencesMap, ssr }: Setup,
+  { server: compiler, serverReferencesMap, ssr, nextCompat }: Setup,
   encryptionModule: string | undefined,
 ): void {
   const { options } = compiler;
@@ -71,10 +72,11 @@ export function configureServer(
       ...runtimeAliases({
         rsc: 'generated/rsc',
         ssr: 'generated/ssr',
-        'render-context': 'generated/render-context',
+        'async-context': 'generated/async-context',
         lazy: 'ssr/lazy-components',
         ...directiveRuntimes('server'),
       }),
+      ...(nextCompat && NEXT_ALIASES),
       'flightpack/browser': runtimeFile('browser/on-server'),
     },
     loader: LOADERS.of(serverReferencesMap)?.rsc,
@@ -95,6 +97,7 @@ export function configureServer(
   const alias = {
     ...Object.fromEntries(reactBuilds),
     'react-dom/server$': streamingRenderer(compiler, flavour),
+    ...(flavour !== 'node' && { 'react-dom/server.node$': `react-dom/server.${flavour}` }),
     ...(cipher && { './cipher.js$': cipher }),
     ...(!ssr && {
       '../ssr/node-bridge.js$': runtimeFile('ssr/disabled'),
@@ -113,6 +116,7 @@ export function configureServer(
     // Thousands of modules import these. Trying to concatenate them into each costs time and memory by the square.
     { include: WIDELY_IMPORTED.map(runtimeFile), type: 'javascript/auto', ...appending('apart', KEEP_APART) },
     KEEP_STYLESHEETS,
+    ...(nextCompat ? [NEXT_SERVER_NAMES] : []),
   ];
   options.module.rules.push(...rules);
 }

@@ -7,10 +7,10 @@ import { interceptLinks } from './links.js';
 import { mount, type ErrorHandlers } from './mount.js';
 import { isOwnedByReact } from './react-internals.js';
 import { createRouter, pageOf } from './router.js';
-import type { Router, View } from './router-types.js';
+import type { Router, Tree, View } from './router-types.js';
 import { createScroller } from './scroll.js';
 import { catchUpOthers, navigate, tab } from './tab.js';
-import { createTransport, decode } from './transport.js';
+import { createTransport, decode, type TransportOptions } from './transport.js';
 
 export interface HydrateOptions extends ErrorHandlers {
   /** `false` leaves links and the back button to the browser. */
@@ -40,6 +40,19 @@ function followCommits(router: Router, retarget: () => void): (view: View) => vo
   };
 }
 
+/** A `notFound()` that came after the shell is an error in the tree, and the page for it has to be asked for. */
+function notFoundLoader(router: Router, known: TransportOptions['known']): () => void {
+  let answer: Tree | undefined;
+  return () => {
+    if (known.isNotFound || router.state.view.tree === answer) return;
+    known.isNotFound = true;
+    void router.catchUp().then(() => {
+      answer = router.state.view.tree;
+      known.isNotFound = false;
+    });
+  };
+}
+
 /** Makes the page that `renderRequest` sent interactive. */
 export async function hydrate(options: HydrateOptions = {}): Promise<void> {
   const { navigation = true, historyCache, onUncaughtError } = options;
@@ -58,7 +71,7 @@ export async function hydrate(options: HydrateOptions = {}): Promise<void> {
   const { payload, tree } = await decode(readInlinePayload(), loadedUrl, { callServer }, false);
   if (tab.tooling?.onPayload(payload) === false) return;
   if (!tab.tooling) tab.buildId = payload.buildId;
-  const known = {
+  const known: TransportOptions['known'] = {
     buildId: tab.buildId,
     entry: payload.entry,
     prerendered: payload.prerendered,
@@ -84,7 +97,7 @@ export async function hydrate(options: HydrateOptions = {}): Promise<void> {
   tab.tooling?.onRouter(router);
   onRouter(router);
 
-  mount(router, payload, followCommits(router, history.retarget), options);
+  mount(router, payload, followCommits(router, history.retarget), notFoundLoader(router, known), options);
   if (navigation) interceptLinks((href) => void navigate(href).catch(tab.report));
   // The user went back or forward before this script ran.
   if (navigation && page !== undefined && pageOf(withoutFlightKey(url)) !== loadedUrl) void router.catchUp();

@@ -1,7 +1,7 @@
 // Connects the router to React's root.
 import { createElement, startTransition, type ReactElement } from 'react';
 import { createRoot, hydrateRoot, type HydrationOptions, type Root } from 'react-dom/client';
-import { HAS_FAILED, HAS_LEFT, REDIRECT_DIGEST, type Payload } from '../protocol.js';
+import { HAS_FAILED, HAS_LEFT, NOT_FOUND_DIGEST, REDIRECT_DIGEST, type Payload } from '../protocol.js';
 import { documentLoad } from './history.js';
 import { Page, type PageProps } from './page.js';
 import { pageOf } from './router.js';
@@ -19,20 +19,23 @@ const isChunkError = (error: unknown): boolean =>
   error instanceof Error &&
   (error.name === 'ChunkLoadError' || /dynamically imported module|module script failed/.test(error.message));
 
-/** A redirect that came after the shell arrives as an error. Returns whether this is one. */
-function followRedirect(error: unknown): boolean {
-  const digest = String((error as { digest?: unknown } | null)?.digest);
-  if (digest.startsWith(REDIRECT_DIGEST)) location.replace(digest.slice(REDIRECT_DIGEST.length));
-  return digest.startsWith(REDIRECT_DIGEST);
-}
-
 /** Renders the router's views into the document. */
 export function mount(
   router: Router,
   first: Pick<Payload, 'url' | 'formState'>,
   onCommit: (view: View) => void,
+  onNotFound: () => void,
   options: ErrorHandlers,
 ): void {
+  /** A `redirect()` or `notFound()` that came after the shell arrives as an error. Returns whether this is one. */
+  function followRedirect(error: unknown): boolean {
+    const digest = String((error as { digest?: unknown } | null)?.digest);
+    if (digest === NOT_FOUND_DIGEST) onNotFound();
+    else if (digest.startsWith(REDIRECT_DIGEST)) location.replace(digest.slice(REDIRECT_DIGEST.length));
+    else return false;
+    return true;
+  }
+
   const abandoned = new WeakSet<View>();
   /** Errors that have been dealt with, and that React reports once more when its second try works. */
   const handled = new WeakSet<object>();

@@ -5,6 +5,7 @@ import {
   ACTION_HEADER,
   BUILD_HEADER,
   FLIGHT_TYPE,
+  NOT_FOUND_HEADER,
   REDIRECT_HEADER,
   TAB_HEADER,
   withFlightKey,
@@ -20,7 +21,7 @@ import { treeStream } from './tree-stream.js';
 
 export interface TransportOptions {
   /** What the first payload said about this tab. Later ones add to it. */
-  known: Partial<Pick<Payload, 'buildId' | 'entry' | 'prerendered' | 'tab'>>;
+  known: Partial<Pick<Payload, 'buildId' | 'entry' | 'prerendered' | 'tab'>> & { isNotFound?: boolean };
   /** For the server functions in each tree. */
   callServer: ServerCallback;
   outlet?: string;
@@ -144,6 +145,7 @@ export function createTransport({
   ): Promise<Fetched> {
     if (new URL(url).origin !== location.origin) return needsDocument;
     const more: RequestInit = { signal, ...(isRefresh && { cache: 'reload' }) };
+    if (isRefresh && known.isNotFound) more.headers = { [NOT_FOUND_HEADER]: '1' };
     const file = await fetchFile(url, more);
     const response =
       file ??

@@ -17,8 +17,8 @@ export const encodeEntry = (entry: Entry): string =>
 export function decodeEntry(stored: unknown): Entry | undefined {
   if (typeof stored !== 'string' || !stored.startsWith(PREFIX)) return undefined;
   try {
-    const { tags, expires, styles, flight } = JSON.parse(stored.slice(PREFIX.length));
-    return { tags: { ...tags }, expires, styles: [...styles], flight: fromBase64(flight) };
+    const { tags, expires, staleUntil, styles, flight } = JSON.parse(stored.slice(PREFIX.length));
+    return { tags: { ...tags }, expires, staleUntil, styles: [...styles], flight: fromBase64(flight) };
   } catch {
     return undefined;
   }

@@ -1,5 +1,4 @@
-import { randomHex, sha256, utf8 } from '../bytes.js';
-import { scopes } from '../rsc/scope.js';
+// The connection to the store: its timeouts, and what happens when it fails.
 import { createMemoryStore, type CacheStore } from './memory-store.js';
 
 export interface CacheStoreOptions {
@@ -9,17 +8,24 @@ export interface CacheStoreOptions {
   onError?(error: unknown): void;
 }
 
-/** After a failure the store is left alone this long, so that not every call waits for the timeout. */
+/** A store that does not answer reads is left alone this long, so that not every call waits for the timeout. */
 const REST_MS = 2000;
+const FAILURES_BEFORE_REST = 5;
+/** A timeout is counted in this many steps, so that one long block of the event loop does not use it up. */
+const TIMEOUT_STEPS = 10;
+
+/** What a read gives if the store has failed. */
+export const DOWN = Symbol('the store is down');
+
+class Timeout extends Error {}
 
 let store: CacheStore | undefined;
 let settings: CacheStoreOptions = {};
 let restsUntil = 0;
-/** Tags whose invalidation the store has not taken yet. Nothing is read from it until it has. */
-const owed = new Set<string>();
+let failedReads = 0;
 
-/** Runs of cached functions that other calls can join. */
-export const running = new Map<string, unknown>();
+/** Whether other instances may use the same store. */
+export let isShared = false;
 
 /** Chooses where `"use cache"` keeps its values. Any `unstorage` instance will do. */
 export function setCacheStore(given: CacheStore, options: CacheStoreOptions = {}): void {
@@ -30,85 +36,53 @@ export function setCacheStore(given: CacheStore, options: CacheStoreOptions = {}
       'flightpack: a cache store needs getItem, setItem and removeItem. Pass the result of createStorage() or createMemoryStore().',
     );
   }
-  [store, settings, restsUntil] = [given, options, 0];
+  [store, settings, restsUntil, isShared] = [given, options, 0, true];
 }
 
-const tagKey = async (tag: string): Promise<string> => `flightpack:tag:${await sha256(utf8(tag))}`;
+function ask(operation: (store: CacheStore) => unknown): unknown {
+  const answer = operation((store ??= createMemoryStore()));
+  if (typeof (answer as PromiseLike<unknown> | undefined)?.then !== 'function') return answer;
+  const { timeout = 1000 } = settings;
+  let timer: ReturnType<typeof setTimeout>;
+  return new Promise((resolve, reject) => {
+    const wait = (steps: number): void => {
+      if (steps === 0) reject(new Timeout(`No answer within ${timeout} ms.`));
+      else timer = setTimeout(wait, Math.min(timeout / TIMEOUT_STEPS, 2 ** 30), steps - 1);
+    };
+    wait(TIMEOUT_STEPS);
+    (answer as PromiseLike<unknown>).then(resolve, reject);
+  }).finally(() => clearTimeout(timer));
+}
 
-/** Resolves with nothing if the store is down. */
-export async function withStore<Value>(
-  work: (store: CacheStore) => Promise<Value>,
-): Promise<Value | undefined> {
-  if (Date.now() < restsUntil) return undefined;
-  const current = (store ??= createMemoryStore());
-  const {
-    timeout = 1000,
-    onError = (error) =>
-      console.error('flightpack: the cache store failed, so results are not cached for now.', error),
-  } = settings;
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  const attempt = async (): Promise<Value> => {
-    for (const tag of owed) {
-      await current.removeItem(await tagKey(tag));
-      owed.delete(tag);
-    }
-    return work(current);
-  };
+function report(error: unknown): void {
   try {
-    return await Promise.race([
-      attempt(),
-      new Promise<never>(
-        (_, reject) =>
-          (timer = setTimeout(() => reject(new Error(`No answer within ${timeout} ms.`)), timeout)),
-      ),
-    ]);
+    if (settings.onError) settings.onError(error);
+    else console.error('flightpack: the cache store failed, so some results are not cached for now.', error);
+  } catch (failure) {
+    console.error(failure);
+  }
+}
+
+export async function read(key: string): Promise<string | null | typeof DOWN> {
+  if (Date.now() < restsUntil) return DOWN;
+  try {
+    const value = await ask((from) => from.getItem(key));
+    failedReads = 0;
+    return typeof value === 'string' ? value : null;
   } catch (error) {
-    restsUntil = Date.now() + REST_MS;
-    onError(error);
-    return undefined;
-  } finally {
-    clearTimeout(timer);
+    if (error instanceof Timeout || ++failedReads >= FAILURES_BEFORE_REST) restsUntil = Date.now() + REST_MS;
+    report(error);
+    return DOWN;
   }
 }
 
-const creating = new Map<string, string>();
-
-/** A tag's version is a random text in the store. If it is gone, for whatever reason, all that used it is stale. */
-export async function tagVersions(from: CacheStore, tags: string[]): Promise<Record<string, string>> {
-  const versionOf = async (tag: string): Promise<[string, string]> => {
-    const key = await tagKey(tag);
-    const stored = await from.getItem(key);
-    if (typeof stored === 'string') return [tag, stored];
-    // Calls that find it missing at the same time agree on one version.
-    const version = creating.get(tag) ?? `v${randomHex(12)}`;
-    creating.set(tag, version);
-    try {
-      await from.setItem(key, version);
-    } finally {
-      creating.delete(tag);
-    }
-    return [tag, version];
-  };
-  return Object.fromEntries(await Promise.all(tags.map(versionOf)));
-}
-
-export async function areCurrent(from: CacheStore, tags: Record<string, string>): Promise<boolean> {
-  const checks = Object.entries(tags).map(
-    async ([tag, version]) => (await from.getItem(await tagKey(tag))) === version,
-  );
-  return (await Promise.all(checks)).every(Boolean);
-}
-
-/** Makes every cached result with one of these tags stale, on all instances that share the store. */
-export async function invalidate(...tags: string[]): Promise<void> {
-  if (!tags.every((tag) => typeof tag === 'string'))
-    throw new TypeError("flightpack: invalidate() takes tags as strings, as in invalidate('a', 'b').");
-  for (const tag of tags) {
-    owed.add(tag);
-    creating.delete(tag);
+/** Resolves with whether the store has taken it. If not, it may still arrive there later. */
+export async function write(operation: (store: CacheStore) => unknown): Promise<boolean> {
+  try {
+    await ask(operation);
+    return true;
+  } catch (error) {
+    report(error);
+    return false;
   }
-  running.clear();
-  scopes.getStore()?.memo.clear();
-  restsUntil = 0;
-  await withStore(async () => {});
 }

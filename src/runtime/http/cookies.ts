@@ -1,30 +1,81 @@
+// A browser's rules for storing cookies (RFC 6265bis), as far as one request needs them. The libraries that have these
+// rules bring the public suffix list with them, which is larger than all of this package's runtime.
+const MAX_BYTES = 4096;
+const LOOPBACK = /^(.+\.)?localhost$|^127\.[\d.]+$|^\[::1\]$/;
+
+interface Cookie {
+  name: string;
+  value: string;
+  /** Unknown for those that came with the request. */
+  path?: string;
+  domain?: string;
+}
+
 function splitPair(pair: string): [name: string, value: string] {
-  const [name = '', ...value] = pair.split('=');
-  return [name.trim(), value.join('=').trim()];
+  const at = pair.indexOf('=');
+  return at < 0 ? ['', pair.trim()] : [pair.slice(0, at).trim(), pair.slice(at + 1).trim()];
 }
 
 const covers = (cookiePath: string, path: string): boolean =>
-  !cookiePath.startsWith('/') || path === cookiePath || path.startsWith(cookiePath.replace(/\/?$/, '/'));
+  path === cookiePath || path.startsWith(cookiePath.replace(/\/?$/, '/'));
+
+const isWithin = (host: string, domain: string): boolean =>
+  host === domain || (/\..*[a-z]/.test(domain) && host.endsWith(`.${domain}`));
+
+/** Returns nothing if the browser would refuse the cookie, or not send it to `page`. */
+function parse(line: string, page: URL): (Required<Cookie> & { isExpired: boolean }) | undefined {
+  const [first = '', ...rest] = line.split(';');
+  const [name, value] = splitPair(first);
+  const attributes = new Map(
+    rest
+      .map((part) => splitPair(part.includes('=') ? part : `${part}=`))
+      .map(([key, text]) => [key.toLowerCase(), text]),
+  );
+  const givenPath = attributes.get('path') ?? '';
+  const path = givenPath.startsWith('/') ? givenPath : page.pathname.replace(/\/[^/]*$/, '') || '/';
+  const domain = attributes.get('domain')?.toLowerCase().replace(/^\./, '') ?? '';
+  const needsSecure =
+    /^__(secure|host|http)-/i.test(name) ||
+    /^none$/i.test(attributes.get('samesite') ?? '') ||
+    attributes.has('partitioned');
+  const isRefused =
+    !(name || value) ||
+    name.length + value.length > MAX_BYTES ||
+    (attributes.has('secure') ? page.protocol !== 'https:' && !LOOPBACK.test(page.hostname) : needsSecure) ||
+    (/^__host-/i.test(name) && (domain !== '' || givenPath !== '/')) ||
+    (/^__(host-)?http-/i.test(name) && !attributes.has('httponly')) ||
+    (domain !== '' && !isWithin(page.hostname, domain));
+  if (isRefused || !covers(path, page.pathname)) return undefined;
+  const maxAge = attributes.get('max-age') ?? '';
+  const isExpired = /^[+-]?\d+$/.test(maxAge)
+    ? Number(maxAge) <= 0
+    : Date.parse(attributes.get('expires') ?? '') <= Date.now();
+  // A domain that can have no others below it makes no cookie of its own.
+  return { name, value, path, domain: /\..*[a-z]/.test(domain) ? domain : '', isExpired };
+}
 
 /** Gives `request` the cookies that the browser would send for it after these `Set-Cookie` headers. */
 export function applyCookies({ headers, url }: Request, setCookies: string[]): void {
-  const { pathname } = new URL(url);
-  let pairs = (headers.get('cookie') ?? '')
+  const page = new URL(url);
+  // Behind a proxy that ends TLS, only this header says what the browser sees.
+  if (headers.get('origin')?.startsWith('https:')) page.protocol = 'https:';
+  const jar: Cookie[] = (headers.get('cookie') ?? '')
     .split(';')
-    .map((pair) => pair.trim())
-    .filter(Boolean);
-  for (const line of setCookies) {
-    const [first = '', ...rest] = line.split(';');
-    const [name, value] = splitPair(first);
-    const attributes = new Map(rest.map(splitPair).map(([key, text]) => [key.toLowerCase(), text]));
-    if (!covers(attributes.get('path') ?? '', pathname)) continue;
-    const maxAge = attributes.get('max-age') ?? '';
-    const isExpired = /^-?\d+$/.test(maxAge)
-      ? Number(maxAge) <= 0
-      : Date.parse(attributes.get('expires') ?? '') <= Date.now();
-    pairs = pairs.filter((pair) => splitPair(pair)[0] !== name);
-    if (!isExpired) pairs.push(`${name}=${value}`);
+    .filter((pair) => pair.trim())
+    .map(splitPair)
+    .map(([name, value]) => ({ name, value }));
+  for (const cookie of setCookies.flatMap((line) => parse(line, page) ?? [])) {
+    const isSame = ({ name, path, domain }: Cookie): boolean =>
+      name === cookie.name && path === cookie.path && domain === cookie.domain;
+    // A request does not say which path a cookie has. It lists longer paths first.
+    const mayBeSame = ({ name, path }: Cookie): boolean => name === cookie.name && path === undefined;
+    let at = jar.findIndex(isSame);
+    if (at < 0) at = cookie.path === '/' ? jar.findLastIndex(mayBeSame) : jar.findIndex(mayBeSame);
+    jar.splice(at < 0 ? jar.length : at, 1, ...(cookie.isExpired ? [] : [cookie]));
   }
+  const pairs = jar
+    .toSorted((a, b) => (b.path ?? '/').length - (a.path ?? '/').length)
+    .map(({ name, value }) => (name ? `${name}=${value}` : value));
   if (pairs.length > 0) headers.set('cookie', pairs.join('; '));
   else headers.delete('cookie');
 }

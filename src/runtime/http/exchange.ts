@@ -1,4 +1,5 @@
 import type { Payload } from '../protocol.js';
+import type { HtmlRenderState } from '../render-context.js';
 import type { Flow, Sink } from './flows.js';
 
 /** The body of a response. */
@@ -20,7 +21,8 @@ export interface Exchange {
   /** Hands over each chunk of the body until it ends, or until `onChunk` throws. */
   readBody(onChunk: (chunk: Uint8Array) => void): Promise<void>;
   send(status: number, headers: [name: string, value: string][], onDrain: () => void): Output;
-  onDisconnect(listener: () => void): void;
+  /** The listener is called once, when the response is over or its client has left. */
+  onClose(listener: () => void): void;
 }
 
 export interface FlightOptions {
@@ -31,7 +33,7 @@ export interface FlightOptions {
 export interface HtmlOptions {
   /** The client entry to start. `null` for a page without scripts. */
   entry: string | undefined | null;
-  nonce: string | undefined;
+  state: HtmlRenderState;
   formState: Payload['formState'];
   waitForAll: boolean;
   onError(error: unknown): string | undefined;

@@ -21,7 +21,8 @@ export function publicUrl(exchange: Exchange, { trustForwardedHost }: RenderOpti
 }
 
 function isAllowed(origin: URL, pattern: string): boolean {
-  const [host, scheme] = pattern.toLowerCase().split('://').reverse() as [string, string?];
+  const [given, scheme] = pattern.toLowerCase().split('://').reverse() as [string, string?];
+  const host = given.replace(origin.protocol === 'https:' ? /:443$/ : /:80$/, '');
   if (scheme && `${scheme}:` !== origin.protocol) return false;
   return host.startsWith('*.') ? origin.host.endsWith(host.slice(1)) : origin.host === host;
 }
@@ -35,8 +36,9 @@ export function checkOrigin(exchange: Exchange, url: string, { allowedOrigins = 
   if (header && URL.canParse(header)) {
     const [origin, own] = [new URL(header), new URL(url)];
     // Behind a proxy that ends TLS an https page posts to http, but never the other way round.
-    const isOwn =
-      origin.host === own.host && (origin.protocol === own.protocol || origin.protocol === 'https:');
+    // Such a proxy may also write its own default port.
+    const host = origin.protocol === 'https:' && !origin.port ? own.host.replace(/:(443|80)$/, '') : own.host;
+    const isOwn = origin.host === host && (origin.protocol === own.protocol || origin.protocol === 'https:');
     if (isOwn || allowedOrigins.some((pattern) => isAllowed(origin, pattern))) return;
   }
   throw new HttpError(

@@ -8,6 +8,14 @@ export interface RenderOptions {
   onError?(error: unknown, info: { digest: string }): void;
   /** The page for a render that fails before its shell: HTML, or an element that is rendered without scripts. */
   errorPage?: string | ReactElement | ((info: { digest: string }) => string | ReactElement);
+  /** What `notFound()` shows: a root like the page's own, or HTML. */
+  notFoundPage?: Root;
+  /** The status to send unless the app sets another. Default: 200, or on Node the one that `res` has. */
+  status?: number;
+  /** After this many milliseconds, what is still pending fails. Default: no limit. */
+  timeout?: number;
+  /** Keeps an edge host from stopping the work that follows the response. Not needed on Node or in workerd. */
+  waitUntil?(work: Promise<unknown>): void;
   /** For a Content Security Policy: set on every script and stylesheet link. */
   nonce?: string;
   /** The client entry that the page starts. Default: `main`, or the first that can hydrate. */
@@ -38,6 +46,16 @@ const RULES: Record<keyof RenderOptions, [expected: string, accepts: (value: unk
     'HTML, an element, or a function that returns one',
     (value) => ['string', 'object', 'function'].includes(typeof value),
   ],
+  notFoundPage: [
+    'HTML, an element, or a function that returns an element',
+    (value) => ['string', 'object', 'function'].includes(typeof value),
+  ],
+  status: [
+    'a whole number from 200 to 599',
+    (value) => Number.isInteger(value) && Number(value) >= 200 && Number(value) < 600,
+  ],
+  timeout: ['a positive number of milliseconds', (value) => isLimit(value) && value !== 0],
+  waitUntil: ['a function', is('function')],
   nonce: ['a string', is('string')],
   entry: ['a string', is('string')],
   waitForAll: ['true or false', is('boolean')],

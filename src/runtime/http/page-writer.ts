@@ -23,10 +23,12 @@ export class PageWriter {
     private readonly styles: PageStyles | undefined,
   ) {}
 
-  html(piece: Uint8Array): boolean {
+  /** `inserted` goes at the end of the shell's head, or in front of a later piece. */
+  html(piece: Uint8Array, inserted = ''): boolean {
     let text = decoder.decode(piece);
     if (text.endsWith(CLOSING)) [text, this.#closing] = [text.slice(0, -CLOSING.length), CLOSING];
-    if (this.#out) return this.#write(text);
+    if (this.#out) return this.#write(inserted + text);
+    if (inserted) text = text.replace(/<\/head>|$/, (end) => inserted + end);
     if (this.#hasOpened) return true;
     this.#hasOpened = true;
     this.#out = this.open();
@@ -51,6 +53,11 @@ export class PageWriter {
     this.#write(
       script(`self.${HAS_LEFT}||location.replace(${scriptValue(location)})`, this.nonce) + withoutScripts,
     );
+  }
+
+  /** For a `notFound()` that comes too late for a status. */
+  hideFromCrawlers(): void {
+    this.#write('<meta name="robots" content="noindex"/>');
   }
 
   /** To be called once for the HTML and once for the payload. */

@@ -4,12 +4,13 @@ import { manifests } from '../manifests.js';
 import {
   ACTION_HEADER,
   BUILD_HEADER,
+  NOT_FOUND_DIGEST,
   REDIRECT_HEADER,
   withFlightKey,
   withoutFlightKey,
 } from '../protocol.js';
-import { Redirect } from '../rsc/request.js';
-import type { RequestState } from '../rsc/scope.js';
+import { NotFound, Redirect } from '../rsc/request.js';
+import { causeOf, type RequestState } from '../rsc/scope.js';
 import type { Exchange, Output } from './exchange.js';
 import type { Flow } from './flows.js';
 import type { RenderOptions } from './options.js';
@@ -25,9 +26,15 @@ export class Reply {
   /** The first redirect that a component or action asked for. */
   redirect: Redirect | undefined;
   onLateRedirect: ((location: string) => void) | undefined;
+  /** Answers in place of this reply, after a `notFound()` that came in time. */
+  onNotFound: (() => void) | undefined;
+  onLateNotFound: (() => void) | undefined;
+  /** The status of an error page. */
+  failureStatus = 500;
   /** The real error behind each digest. */
   readonly errors = new Map<string, unknown>();
-  isDisconnected = false;
+  /** The response is over, its client has left, or another reply has taken it over. */
+  isClosed = false;
   #out: Output | undefined;
   #flows: Flow[] = [];
   /** Errors of renders that were stopped are not news. */
@@ -37,11 +44,17 @@ export class Reply {
     readonly exchange: Exchange,
     readonly state: RequestState,
     readonly options: RenderOptions,
-  ) {
-    exchange.onDisconnect(() => {
-      this.isDisconnected = true;
-      this.stop();
-    });
+  ) {}
+
+  close(): void {
+    this.isClosed = true;
+    this.stop();
+  }
+
+  /** Makes all that is pending in the renders fail. Returns whether there are any. */
+  interrupt(error: unknown): boolean {
+    for (const flow of this.#flows) flow.abort(error);
+    return this.#flows.length > 0;
   }
 
   get hasStarted(): boolean {
@@ -59,7 +72,7 @@ export class Reply {
   stop(): void {
     this.#isStopped = true;
     const flows = this.#flows.splice(0);
-    queueMicrotask(() => flows.forEach((flow) => flow.abort(STOPPED)));
+    if (flows.length > 0) queueMicrotask(() => flows.forEach((flow) => flow.abort(STOPPED)));
   }
 
   /** For React's `onError`. Returns the digest. */
@@ -67,7 +80,16 @@ export class Reply {
     error === STOPPED || this.#isStopped ? '' : this.reportAlways(error);
 
   /** Also once the renders have stopped. An action runs on when its client has left, so its error is always news. */
-  reportAlways(error: unknown): string {
+  reportAlways(thrown: unknown): string {
+    const error = causeOf(thrown);
+    if (error instanceof NotFound && (this.hasStarted || this.onNotFound || this.isClosed)) {
+      if (this.hasStarted) this.onLateNotFound?.();
+      else if (!this.redirect && !this.isClosed) {
+        this.close();
+        queueMicrotask(this.onNotFound!);
+      }
+      return error.digest;
+    }
     if (error instanceof Redirect) {
       if (!this.redirect && this.hasStarted) this.onLateRedirect?.(error.location);
       this.redirect ??= error;
@@ -75,7 +97,13 @@ export class Reply {
     }
     // The HTML render meets the errors of the Flight render again.
     const known = (error as { digest?: string } | null)?.digest;
-    if (known !== undefined && (known === '' || this.errors.has(known) || known === this.redirect?.digest))
+    if (
+      known !== undefined &&
+      (known === '' ||
+        this.errors.has(known) ||
+        known === this.redirect?.digest ||
+        (known === NOT_FOUND_DIGEST && !(error instanceof NotFound)))
+    )
       return known;
     for (const [digest, earlier] of this.errors) if (earlier === error) return digest;
     const digest = randomHex(8);
@@ -92,7 +120,7 @@ export class Reply {
 
   /** Sends the head. Returns where the body goes, or nothing if the response is already complete. */
   start(type: string, status = this.state.status, extra: [string, string][] = []): Output | undefined {
-    if (this.isDisconnected || this.#out) return undefined;
+    if (this.isClosed || this.#out) return undefined;
     const headers: [string, string][] = [
       ['content-type', `${type}; charset=utf-8`],
       ['vary', 'Accept'],
@@ -108,6 +136,11 @@ export class Reply {
     this.stop();
     this.#out.end();
     return undefined;
+  }
+
+  /** The renders have ended by themselves, so they need no abort, which is slow. */
+  release(): void {
+    this.#flows = [];
   }
 
   /** Answers with a complete body, in place of any render. */

@@ -39,7 +39,7 @@ export function sendFlight(
     for (const chunk of held) controller.enqueue(chunk.slice());
     shellOf(stream).then(
       () => release(),
-      () => release(reply.errors.size > 0 ? 500 : undefined),
+      () => release(reply.errors.size > 0 ? reply.failureStatus : undefined),
     );
   };
 
@@ -56,6 +56,7 @@ export function sendFlight(
       if (held) held.push(last);
       else out?.write(last);
       hasEnded = true;
+      reply.release();
       if (!held) return out?.end();
       if (reply.errors.size === 0) return release();
       watch();

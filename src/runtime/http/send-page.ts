@@ -2,6 +2,7 @@
 import { utf8 } from '../bytes.js';
 import { entryAssets, hasErrorBoundary, manifests } from '../manifests.js';
 import { END_ROW, HAS_FAILED, type Payload } from '../protocol.js';
+import type { HtmlRenderState } from '../render-context.js';
 import { HttpError } from '../rsc/http-error.js';
 import { newScope, scopes } from '../rsc/scope.js';
 import type { Output, Renderers } from './exchange.js';
@@ -32,7 +33,22 @@ function renderPage(
   const { styles, holdsStyles } = scopes.getStore()!;
   const page = new PageWriter(open, nonce, holdsStyles ? undefined : new PageStyles(styles, nonce));
   if (hydrates) reply.onLateRedirect = (location) => page.redirect(location);
+  reply.onLateNotFound = () => page.hideFromCrawlers();
+  let openStreams = 2;
+  const endStream = (): void => {
+    if (--openStreams === 0 && reply.hasStarted) reply.release();
+    page.endStream();
+  };
 
+  const state: HtmlRenderState = { nonce };
+  const takeInserted = (): string => {
+    try {
+      return state.takeInserted?.() ?? '';
+    } catch (error) {
+      reply.report(error);
+      return '';
+    }
+  };
   let hasFailed = false;
   const fail = (error: unknown): void => {
     if (hasFailed) return;
@@ -41,13 +57,13 @@ function renderPage(
     else onShellError(error, page);
   };
   const htmlSink: Sink = {
-    write: (bytes) => hasFailed || page.html(bytes),
-    end: () => void (hasFailed || page.endStream()),
+    write: (bytes) => hasFailed || page.html(bytes, takeInserted()),
+    end: () => void (hasFailed || endStream()),
     fail,
   };
   const options = {
     entry: hydrates ? entry : null,
-    nonce,
+    state,
     formState: payload.formState,
     waitForAll: waitForAll || !hydrates || Boolean(prerender),
     onError: reply.report,
@@ -72,7 +88,7 @@ function renderPage(
         bootstrap: entryAssets(entry).scripts,
       });
       input.end();
-      page.endStream();
+      endStream();
     },
     fail,
   };
@@ -107,7 +123,7 @@ function errorHtml(reply: Reply, renderers: Renderers, digest: string): Promise<
 }
 
 export function sendFailure(reply: Reply, renderers: Renderers, error: unknown): void {
-  if (reply.isDisconnected) return;
+  if (reply.isClosed) return;
   if (reply.hasStarted) return reply.breakOff(error);
   if (error instanceof HttpError)
     return reply.send(
@@ -117,9 +133,10 @@ export function sendFailure(reply: Reply, renderers: Renderers, error: unknown):
       error.status === 405 ? [['allow', 'GET, HEAD, POST']] : [],
     );
   const digest = reply.report(error);
+  if (reply.isClosed) return;
   if (reply.redirect) return void reply.startOrRedirect('text/plain');
   reply.stop();
-  void errorHtml(reply, renderers, digest).then((html) => reply.send(500, 'text/html', html));
+  void errorHtml(reply, renderers, digest).then((html) => reply.send(reply.failureStatus, 'text/html', html));
 }
 
 /** The tags that start the browser helper in an error page. */
@@ -153,12 +170,12 @@ export function sendPage(reply: Reply, renderers: Renderers, payload: Payload): 
       if (
         !hasErrorBoundary() ||
         reply.redirect ||
-        reply.isDisconnected ||
+        reply.isClosed ||
         reply.runner?.prerender ||
         error instanceof HttpError
       )
         return sendFailure(reply, renderers, error);
-      status = 500;
+      status = reply.failureStatus;
       void errorHtml(reply, renderers, digest).then((html) =>
         page.replaceShell(html.replace(/(<\/body>\s*)?<\/html>\s*$/i, '') + recoveryScripts(reply)),
       );

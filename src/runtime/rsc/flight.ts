@@ -8,7 +8,7 @@ import { chunkPairs } from '../protocol.js';
 import { currentRunner } from '../runner.js';
 import { HttpError } from './http-error.js';
 import * as flight from './react-server.js';
-import { newScope, scopes } from './scope.js';
+import { causeOf, newScope, scopes } from './scope.js';
 import { linkPageStyles, linkStyles } from './styles.js';
 
 /** React looks a reference up when it first renders it, which is the moment to link its styles. */
@@ -67,6 +67,7 @@ export function renderToReadableStream(
   const render = (): ReadableStream<Uint8Array> =>
     flight.renderToReadableStream(createElement(Root), clientManifest, {
       ...options,
+      ...(options.onError && { onError: (error: unknown) => options.onError!(causeOf(error)) }),
       temporaryReferences: options.temporaryReferences as object,
     });
   return scopes.run(scopes.getStore() ?? newScope(), render);

@@ -1,8 +1,14 @@
-import { REDIRECT_DIGEST, withoutFlightKey } from '../protocol.js';
+import { NOT_FOUND_DIGEST, REDIRECT_DIGEST, withoutFlightKey } from '../protocol.js';
 import { scopes, type RequestState } from './scope.js';
 
-function current(caller: string): RequestState {
+export function current(caller: string): RequestState {
   const scope = scopes.getStore();
+  if (scope?.sharedCache?.staticName !== undefined) {
+    const component = /^\s*at (?:async )?([A-Z]\w{2,}) /m.exec(new Error().stack ?? '')?.[1];
+    throw new Error(
+      `flightpack: ${caller}() was called ${component ? `by <${component}> ` : ''}in the static part of <${scope.sharedCache.staticName}>, which other users get too. Add "use dynamic" to the component that calls it, and put a <Suspense> above that.`,
+    );
+  }
   if (scope?.sharedCache) {
     throw new Error(
       `flightpack: ${caller}() cannot be used inside "use cache", since other users get the result too. Call it outside and pass the value as an argument, or write "use cache: request".`,
@@ -47,6 +53,24 @@ export class Redirect extends Error {
     super('redirect() works by throwing this. If you catch it, throw it again.');
     this.digest = REDIRECT_DIGEST + location;
   }
+}
+
+export class NotFound extends Error {
+  readonly digest = NOT_FOUND_DIGEST;
+
+  constructor() {
+    super('notFound() works by throwing this. If you catch it, throw it again.');
+  }
+}
+
+/** Stops the component or action, and answers 404 with the `notFoundPage` option. */
+export function notFound(): never {
+  throw new NotFound();
+}
+
+/** Whether `redirect()` or `notFound()` threw this. A `catch` has to throw it again. */
+export function isRedirect(error: unknown): boolean {
+  return error instanceof Redirect || error instanceof NotFound;
 }
 
 /** Stops the component or action, and sends the browser to `url`. After a form post the status is always 303. */

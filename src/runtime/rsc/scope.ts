@@ -8,6 +8,11 @@ export interface RequestState {
   outlet?: string | undefined;
   /** Tells this request's tab from all others. Absent if no server function has captures. */
   tab?: string | undefined;
+  /** Hands an error to the `onError` option. */
+  report(error: unknown): void;
+  waitUntil?: ((work: Promise<unknown>) => void) | undefined;
+  /** What waits for the response to be over. `null` once it is. */
+  afterwards?: (() => void)[] | null;
 }
 
 /** What a `"use cache"` result depends on, with all that the cached functions inside it depend on. */
@@ -15,6 +20,18 @@ export interface Dependencies {
   /** The version of each tag when it was read. */
   tags: Record<string, string>;
   expires: number | null;
+  /** Until when it may be served after it has expired. */
+  staleUntil?: number | undefined;
+}
+
+/** A cached function that is running, and whose result other requests will get. */
+export interface SharedRun {
+  /** Set for `"use static"`, and inside it: that function's name. */
+  staticName?: string | undefined;
+  /** It replaces a stale result, so it must not be made from other stale ones. */
+  isRefresh: boolean;
+  addTags(tags: string[]): void;
+  dependOn(result: Promise<Dependencies>): void;
 }
 
 /** What belongs to the render, action or cached function that is running. */
@@ -26,13 +43,20 @@ export interface Scope {
   holdsStyles?: boolean | undefined;
   nonce?: string | undefined;
   /** Set inside a cached function whose result other requests will get. */
-  sharedCache?: Dependencies | undefined;
+  sharedCache?: SharedRun | undefined;
+  /** Set inside `"use cache: request"`. */
+  isCached?: boolean;
   /** Results and runs of cached functions that belong to this request. */
   memo: Map<string, unknown>;
+  /** The real errors of cached components that were streamed into this render, by their digests. */
+  causes: Map<string, unknown>;
   /** Set while an inline function's captures are serialised. The budget is shared by all nested in them. */
   sealing?: { depth: number; budget: { left: number } };
 }
 
 export const scopes = new AsyncLocalStorage<Scope>();
 
-export const newScope = (): Scope => ({ styles: new Map(), memo: new Map() });
+export const newScope = (): Scope => ({ styles: new Map(), memo: new Map(), causes: new Map() });
+
+export const causeOf = (error: unknown): unknown =>
+  scopes.getStore()?.causes.get((error as { digest?: string } | null)?.digest ?? '') ?? error;

@@ -1,11 +1,13 @@
 // Flight bytes that the RSC layer writes and reads itself. Client references stay references, by their stable ids.
 import '../async-storage.js';
 import { createElement } from 'react';
-import { createFromReadableStream } from 'react-server-dom-webpack/client';
+import { createFromReadableStream as readFlight } from 'react-server-dom-webpack/client';
 import { concat, openStream, randomHex, type Bytes } from '../bytes.js';
 import { manifests } from '../manifests.js';
+import { withPlainBytes } from './buffers.js';
 import { clientReference } from './client-references.js';
 import { renderToReadableStream } from './react-server.js';
+import { causeOf } from './scope.js';
 
 const RESOLVER = 'flightpack-references';
 
@@ -19,20 +21,53 @@ const anyKey = (valueOf: (key: string) => unknown): object =>
   );
 
 const writingManifest = anyKey((id) => ({ id: RESOLVER, chunks: [], name: id }));
-const readingMap = anyKey(() => anyKey((name) => ({ id: RESOLVER, chunks: [], name })));
+let idsByExport: Map<string, string> | undefined;
+
+/** A stream that was written for the browser names a module and its export, and a snapshot the reference itself. */
+function referenceId(moduleId: string, name: string): string {
+  if (moduleId === RESOLVER) return name;
+  idsByExport ??= new Map(
+    Object.entries(manifests.client).map(([id, entry]) => [`${entry.id} ${entry.name}`, id]),
+  );
+  return idsByExport.get(`${moduleId} ${name}`) ?? name;
+}
+
+const readingMap = anyKey((moduleId) =>
+  anyKey((name) => ({ id: RESOLVER, chunks: [], name: referenceId(moduleId, name) })),
+);
+
+/** Server components that a snapshot holds as references, so that they run each time that it is read. */
+export const deferredComponents = new Map<string, unknown>();
+
+/** For reading a snapshot while it is being written. */
+export interface SnapshotListener {
+  onChunk(chunk: Uint8Array): void;
+  /** Returns the digest that stands for the error. */
+  onError(error: unknown): string;
+}
 
 /** Runs `produce` inside a render of its own, and fails with the first error in it. */
-export async function writeSnapshot(produce: () => unknown, temporaryReferences?: object): Promise<Bytes> {
+export async function writeSnapshot(
+  produce: () => unknown,
+  temporaryReferences?: object,
+  listener?: SnapshotListener,
+): Promise<Bytes> {
   const errors: unknown[] = [];
-  const Snapshot = async (): Promise<null> => ({ value: await produce() }) as never;
+  const Snapshot = async (): Promise<null> => ({ value: withPlainBytes(await produce()) }) as never;
   const reader = renderToReadableStream(createElement(Snapshot), writingManifest, {
     temporaryReferences,
     // Or `useId` would count from the start again, inside a page that has those ids.
     identifierPrefix: randomHex(4),
-    onError: (error) => void errors.push(error),
+    onError(error) {
+      errors.push(causeOf(error));
+      return listener?.onError(errors.at(-1));
+    },
   }).getReader();
   const chunks: Uint8Array[] = [];
-  for (let next = await reader.read(); !next.done; next = await reader.read()) chunks.push(next.value);
+  for (let next = await reader.read(); !next.done; next = await reader.read()) {
+    chunks.push(next.value);
+    listener?.onChunk(next.value);
+  }
   if (errors.length > 0) throw errors[0];
   return concat(chunks);
 }
@@ -45,14 +80,17 @@ export function readInRscLayer<Value>(
 ): PromiseLike<Value> {
   // React can only get a client reference from a module, so there is one that has them all.
   __webpack_modules__[RESOLVER] ??= (module) => {
-    module.exports = anyKey((id) => clientReference(id, manifests.client[id]?.name ?? 'client reference'));
+    module.exports = anyKey(
+      (id) =>
+        deferredComponents.get(id) ?? clientReference(id, manifests.client[id]?.name ?? 'client reference'),
+    );
   };
   const serverConsumerManifest = {
     moduleMap: readingMap,
     moduleLoading: null,
     serverModuleMap: loadsFunctions ? manifests.server : null,
   };
-  return createFromReadableStream(stream, { serverConsumerManifest, temporaryReferences });
+  return readFlight(stream, { serverConsumerManifest, temporaryReferences });
 }
 
 export async function readSnapshot<Value>(
@@ -64,4 +102,12 @@ export async function readSnapshot<Value>(
   controller.enqueue(bytes.slice());
   controller.close();
   return readInRscLayer(stream, true, temporaryReferences);
+}
+
+/** Reads a Flight stream of this build in server code. Its client components stay references, so it can be rendered again. */
+export async function createFromReadableStream<Value = unknown>(
+  stream: ReadableStream<Uint8Array>,
+  options: { temporaryReferences?: object } = {},
+): Promise<Value> {
+  return readInRscLayer(stream, true, options.temporaryReferences);
 }

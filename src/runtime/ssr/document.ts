@@ -2,23 +2,23 @@ import { createElement, use, type ReactElement, type ReactNode } from 'react';
 import type { RenderToReadableStreamOptions } from 'react-dom/server';
 import type { HtmlOptions } from '../http/exchange.js';
 import type { Payload } from '../protocol.js';
+import { RenderContext, type HtmlRenderState } from '../render-context.js';
 import { UrlContext } from '../url-context.js';
 import { getBootstrapAssets } from './flight-client.js';
-import { NonceContext } from './nonce.js';
 
 /** React only puts links to chunks and styles in the HTML if it meets them inside the render, so `read` runs there. */
-export function documentOf(read: () => PromiseLike<Payload>, nonce: string | undefined): ReactElement {
+export function documentOf(read: () => PromiseLike<Payload>, state: HtmlRenderState): ReactElement {
   let payload: PromiseLike<Payload> | undefined;
   const Document = (): ReactNode => {
     const { root, url } = use((payload ??= read()));
     return createElement(UrlContext, { value: url }, root);
   };
-  return createElement(NonceContext, { value: nonce }, createElement(Document));
+  return createElement(RenderContext, { value: state }, createElement(Document));
 }
 
 export function reactOptions({
   entry,
-  nonce,
+  state: { nonce },
   formState,
   waitForAll,
   onError,

@@ -1,10 +1,20 @@
+import { use } from 'react';
 import { preload, preloadModule } from 'react-dom';
 import { manifests } from '../manifests.js';
-import { currentNonce } from './nonce.js';
+import { RenderContext } from '../render-context.js';
 
 interface Lazy {
   $$typeof?: symbol;
   _init(payload: unknown): unknown;
+}
+
+function currentNonce(): string | undefined {
+  try {
+    return use(RenderContext)?.nonce;
+  } catch {
+    // Something else than a render has looked at the component.
+    return undefined;
+  }
 }
 
 /** Without this, the browser would learn of a lazy component's chunks only while it hydrates. */

@@ -16,14 +16,14 @@ export function renderHtml(options: HtmlOptions, sink: Sink): HtmlRender {
     // All that React needs of a Node stream is `on`. Its listeners have to run in this render's async context.
     const listeners: Record<string, (value: unknown) => void> = {};
     const stream = { on: (name: string, listener: (value: unknown) => void) => (listeners[name] = listener) };
-    const payload = createFromNodeStream<Payload>(stream, consumerManifest(options.nonce), {
-      nonce: options.nonce,
+    const payload = createFromNodeStream<Payload>(stream, consumerManifest(options.state.nonce), {
+      nonce: options.state.nonce,
     });
     const context = new AsyncResource('flightpack');
     emit = ([name, value]) => context.runInAsyncScope(() => listeners[name]?.(value));
     early.splice(0).forEach(emit);
     return payload;
-  }, options.nonce);
+  }, options.state);
 
   let resume: (() => void) | undefined;
   let hasFailed = false;

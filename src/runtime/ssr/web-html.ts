@@ -10,7 +10,10 @@ export function renderHtml(options: HtmlOptions, sink: Sink): HtmlRender {
   const [payload, input] = openStream();
   const controller = new AbortController();
   let resume: (() => void) | undefined;
-  const page = documentOf(() => createFromReadableStream(payload, { nonce: options.nonce }), options.nonce);
+  const page = documentOf(
+    () => createFromReadableStream(payload, { nonce: options.state.nonce }),
+    options.state,
+  );
   renderToReadableStream(page, { ...reactOptions(options), signal: controller.signal })
     .then(async (stream) => {
       if (options.waitForAll) await stream.allReady;

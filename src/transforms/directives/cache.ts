@@ -1,4 +1,5 @@
 import type { FunctionContext, ModuleContext } from '../define-directive.js';
+import { readCacheSettings } from './cache-settings.js';
 import { ASYNC_CURE } from './server.js';
 import type { BuiltInDirective } from './types.js';
 
@@ -10,18 +11,6 @@ function requireServer({ environment, error }: FunctionContext | ModuleContext):
       '"use cache" cannot be used in client code.',
       'Call this function from a server component or a server function.',
     );
-}
-
-function readSettings({ directive: { variant, params }, error }: FunctionContext): object {
-  const { ttl, tags, ...unknown } = params;
-  if (variant !== undefined && variant !== 'request')
-    error(`"use cache" has no variant "${variant}".`, SYNTAX);
-  for (const key of Object.keys(unknown)) error(`"use cache" has no setting "${key}".`, SYNTAX);
-  if (ttl !== undefined && !/^[1-9]\d*$/.test(String(ttl)))
-    error('The ttl must be a positive whole number of milliseconds.', SYNTAX);
-  const tagList = typeof tags === 'string' ? tags.split(',').map((tag) => tag.trim()) : [];
-  if (tags === true || tagList.includes('')) error('A tag cannot be empty.', SYNTAX);
-  return { perRequest: variant === 'request', ttl: ttl && Number(ttl), tags: tagList };
 }
 
 /**
@@ -42,7 +31,14 @@ export const cache: BuiltInDirective = {
       requireServer(fn);
       if (!fn.async || fn.generator)
         fn.error(`The "use cache" function ${fn.name ?? ''} must be async, and not a generator.`, ASYNC_CURE);
-      fn.wrap({ from: options.runtimeOf('cache'), name: 'cached', data: readSettings(fn) });
+      const { variant } = fn.directive;
+      if (variant !== undefined && variant !== 'request')
+        fn.error(`"use cache" has no variant "${variant}".`, SYNTAX);
+      const data = {
+        perRequest: variant === 'request',
+        ...readCacheSettings(fn, 'use cache', options.cacheProfiles),
+      };
+      fn.wrap({ from: options.runtimeOf('cache'), name: 'cached', data });
     };
     return {
       function: wrap,

@@ -8,7 +8,7 @@ import type { BuiltInDirective } from './types.js';
  * Replaces a `"use client"` module in the RSC layer.
  *
  *     'use client';                    import { clientReference } from 'runtime';
- *     export function Counter() {}  →  const r0 = clientReference('<id>', 'Counter');
+ *     export function Counter() {}  →  const r0 = clientReference('<id>', 'Counter', [path, name]);
  *                                      export { r0 as Counter };
  *
  * The exports of a CommonJS module cannot be known for sure, so its proxy answers to any name.
@@ -19,7 +19,7 @@ function clientProxy(module: SourceModule, boundary: Boundary): string {
   const names = boundary.exports.named.map(({ name }) => name);
   if (module.isCommonJs) {
     module.rscInfo.clientReferences = [{ id: ids.module, exportName: '*' }];
-    return `module.exports = require(${runtime}).clientModule(${quote(ids.module)}, ${quote(names)});\n`;
+    return `module.exports = require(${runtime}).clientModule(${quote(ids.module)}, ${quote(names)}, ${quote(module.options.path)});\n`;
   }
   module.rscInfo.clientReferences = names.map((exportName) => ({
     id: ids.clientReference(exportName),
@@ -27,10 +27,10 @@ function clientProxy(module: SourceModule, boundary: Boundary): string {
   }));
   return standInModule(
     [`import { clientReference } from ${runtime};`],
-    module.rscInfo.clientReferences.map(({ id, exportName }) => [
-      exportName,
-      `clientReference(${quote(id)}, ${quote(exportName)})`,
-    ]),
+    boundary.exports.named.map(({ name, local = name }) => {
+      const origin = quote([module.options.path, name === 'default' ? local : name]);
+      return [name, `clientReference(${quote(ids.clientReference(name))}, ${quote(name)}, ${origin})`];
+    }),
     boundary,
   );
 }

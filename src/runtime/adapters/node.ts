@@ -1,15 +1,16 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 // Not through react-server.ts, since React's edge build has no such export.
 import { renderToPipeableStream } from 'react-server-dom-webpack/server';
 import { withoutFlightKey } from '../protocol.js';
 import { clientManifest } from '../rsc/flight.js';
 import { HttpError } from '../rsc/http-error.js';
 import { renderHtml } from '../ssr/node-bridge.js';
-import type { Exchange, Output, Renderers } from './exchange.js';
-import { pipeInto } from './flows.js';
-import { outputTo } from './node-output.js';
-import type { RenderOptions, Root } from './options.js';
-import { respond } from './respond.js';
+import type { Exchange, Output, Renderers } from '../http/exchange.js';
+import { pipeInto } from '../http/flows.js';
+import { connectionOf, outputTo } from './node-output.js';
+import type { RenderOptions, Root } from '../http/options.js';
+import { respond } from '../http/respond.js';
 
 /** Express keeps the path from before any mount here. */
 type Incoming = IncomingMessage & { originalUrl?: string };
@@ -61,15 +62,17 @@ function send(res: ServerResponse, status: number, headers: [string, string][], 
 
 /** Answers a request for a page, a Flight payload or an action. Resolves when the response is over, and never rejects. */
 export function renderRequest(
-  req: IncomingMessage,
-  res: ServerResponse,
+  request: IncomingMessage | Http2ServerRequest,
+  response: ServerResponse | Http2ServerResponse,
   root: Root,
   options: RenderOptions = {},
 ): Promise<void> {
-  const incoming: Incoming = req;
-  const path = incoming.originalUrl ?? req.url ?? '/';
+  // Node's HTTP/2 objects mimic these in all that is used here, except for what `connectionOf` covers.
+  const [req, res] = [request as Incoming, response as ServerResponse];
+  const connection = connectionOf(res);
+  const path = req.originalUrl ?? req.url ?? '/';
   req.url &&= withoutFlightKey(req.url);
-  incoming.originalUrl &&= withoutFlightKey(incoming.originalUrl);
+  req.originalUrl &&= withoutFlightKey(req.originalUrl);
   const method = req.method ?? 'GET';
   const header = (name: string): string | undefined => req.headers[name]?.toString();
   // Made on demand, since few requests need one and it is slow to make.
@@ -83,7 +86,7 @@ export function renderRequest(
     header,
     toRequest(url) {
       disconnect = new AbortController();
-      if (res.destroyed && !res.writableEnded) disconnect.abort();
+      if (connection.destroyed && !res.writableEnded) disconnect.abort();
       const names = Object.keys(req.headers).filter((name) => !name.startsWith(':'));
       return new Request(url, {
         method,
@@ -93,12 +96,15 @@ export function renderRequest(
     },
     readBody: (onChunk) => readBody(req, onChunk),
     send: (...head) => send(res, ...head),
-    onDisconnect: (listener) =>
-      void res.once('close', () => res.writableEnded || (listener(), disconnect?.abort())),
+    onClose: (listener) =>
+      void connection.once('close', () => {
+        listener();
+        if (!res.writableEnded) disconnect?.abort();
+      }),
   };
   return new Promise((resolve) => {
-    if (res.destroyed) return resolve();
-    res.once('close', resolve);
+    if (connection.destroyed) return resolve();
+    connection.once('close', resolve);
     respond(exchange, renderers, root, options);
   });
 }

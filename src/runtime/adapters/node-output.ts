@@ -1,7 +1,12 @@
 import type { ServerResponse } from 'node:http';
-import type { Output } from './exchange.js';
+import type { Writable } from 'node:stream';
+import type { Output } from '../http/exchange.js';
 
 const BATCH_SIZE = 64 * 1024;
+
+/** What knows whether the client is still there. An HTTP/2 response leaves that to its stream. */
+export const connectionOf = (res: ServerResponse): Writable =>
+  (res as ServerResponse & { stream?: Writable }).stream ?? res;
 
 /** Writes once per turn of the event loop, so that a small page is one packet and one flush of any compressor. */
 export function outputTo(res: ServerResponse & { flush?(): void }, onDrain: () => void): Output {
@@ -15,7 +20,7 @@ export function outputTo(res: ServerResponse & { flush?(): void }, onDrain: () =
     clearImmediate(scheduled);
     const chunks = batch.every((chunk) => typeof chunk === 'string') ? [batch.join('')] : batch;
     [batch, size, scheduled] = [[], 0, undefined];
-    if (res.destroyed || res.writableEnded) return;
+    if (connectionOf(res).destroyed || res.writableEnded) return;
     const last = isEnding ? chunks.pop() : undefined;
     for (const chunk of chunks) hasRoom = res.write(chunk);
     if (isEnding) res.end(last);
@@ -38,6 +43,8 @@ export function outputTo(res: ServerResponse & { flush?(): void }, onDrain: () =
       isEnding = true;
       scheduled ??= setImmediate(flush);
     },
-    fail: () => void res.destroy(),
+    // With no error, HTTP/2 would tell the client that the response is complete.
+    fail: () =>
+      void res.destroy(connectionOf(res) === res ? undefined : new Error('The response broke off.')),
   };
 }

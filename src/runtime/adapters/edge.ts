@@ -3,11 +3,11 @@ import { clientManifest } from '../rsc/flight.js';
 import { HttpError } from '../rsc/http-error.js';
 import { renderToReadableStream } from '../rsc/react-server.js';
 import { renderHtml } from '../ssr/web-bridge.js';
-import type { Exchange, Output, Renderers } from './exchange.js';
-import { readInto } from './flows.js';
-import type { RenderOptions, Root } from './options.js';
-import { hasBody } from './reply.js';
-import { respond } from './respond.js';
+import type { Exchange, Output, Renderers } from '../http/exchange.js';
+import { readInto } from '../http/flows.js';
+import type { RenderOptions, Root } from '../http/options.js';
+import { hasBody } from '../http/reply.js';
+import { respond } from '../http/respond.js';
 
 const BUFFER_BYTES = 64 * 1024;
 
@@ -34,14 +34,16 @@ async function readBody(request: Request, onChunk: (chunk: Uint8Array) => void):
   for (let chunk = await read(); chunk; chunk = await read()) onChunk(chunk);
 }
 
-function openBody(onDrain: () => void, onCancel: () => void): [ReadableStream<Uint8Array>, Output] {
+function openBody(onDrain: () => void, onClose: () => void): [ReadableStream<Uint8Array>, Output] {
   let controller: ReadableStreamDefaultController<Uint8Array> | undefined;
   const close = (how: (open: ReadableStreamDefaultController<Uint8Array>) => void): void => {
-    if (controller) how(controller);
+    if (!controller) return;
+    how(controller);
     controller = undefined;
+    onClose();
   };
   const stream = new ReadableStream<Uint8Array>(
-    { start: (given) => void (controller = given), pull: onDrain, cancel: () => close(onCancel) },
+    { start: (given) => void (controller = given), pull: onDrain, cancel: () => close(() => {}) },
     { highWaterMark: BUFFER_BYTES, size: (chunk) => chunk.length },
   );
   const sink: Output = {
@@ -60,10 +62,14 @@ export function renderRequest(request: Request, root: Root, options: RenderOptio
   const { method, headers, signal } = request;
   const url = new URL(request.url);
   return new Promise((resolve) => {
-    let onDisconnect: (() => void) | undefined;
+    let onClose: (() => void) | undefined;
+    const close = (): void => {
+      onClose?.();
+      onClose = undefined;
+    };
     let body: Output | undefined;
     const disconnect = (): void => {
-      onDisconnect?.();
+      close();
       body?.end();
       // Nobody is left to read it. 499 is what servers commonly log for that.
       resolve(new Response(null, { status: 499 }));
@@ -78,17 +84,23 @@ export function renderRequest(request: Request, root: Root, options: RenderOptio
       status: 200,
       header: (name) => headers.get(name) ?? undefined,
       // Through `request`, since a signal only works while its own request is held.
-      toRequest: (publicUrl) => new Request(publicUrl, { method, headers, signal: request.signal }),
+      toRequest: (publicUrl) =>
+        new Request(publicUrl, {
+          method,
+          headers,
+          signal: request.signal,
+          ...('cf' in request && { cf: request.cf }),
+        }),
       readBody: (onChunk) => readBody(request, onChunk),
       send(status, pairs, onDrain) {
-        const [stream, sink] = openBody(onDrain, () => onDisconnect?.());
+        const [stream, sink] = openBody(onDrain, close);
         const head = new Headers();
         for (const [name, value] of pairs)
           head[name === 'set-cookie' || name === 'vary' ? 'append' : 'set'](name, value);
         resolve(new Response(hasBody(method, status) ? stream : null, { status, headers: head }));
         return (body = sink);
       },
-      onDisconnect: (listener) => void (onDisconnect = listener),
+      onClose: (listener) => void (onClose = listener),
     };
     respond(exchange, renderers, root, options);
   });

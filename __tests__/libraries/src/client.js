@@ -1,0 +1,3 @@
+import { hydrate } from 'flightpack/browser';
+
+hydrate();

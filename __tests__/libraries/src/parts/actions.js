@@ -1,0 +1,5 @@
+'use server';
+
+export async function addClick(clicks) {
+  return Number(clicks) + 1;
+}

@@ -1,0 +1,7 @@
+'use client';
+import { useEffect } from 'react';
+
+export function Ready() {
+  useEffect(() => void (window.hydrated = true), []);
+  return null;
+}

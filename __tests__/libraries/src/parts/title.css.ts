@@ -1,0 +1,3 @@
+import { style } from '@vanilla-extract/css';
+
+export const title = style({ color: '#0a141e' });

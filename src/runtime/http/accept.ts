@@ -1,0 +1,124 @@
+// The first half of a request: its checks and its action.
+import { randomHex } from '../bytes.js';
+import { manifests } from '../manifests.js';
+import {
+  ACTION_HEADER,
+  BUILD_HEADER,
+  FLIGHT_QUERY_KEY,
+  FLIGHT_TYPE,
+  NOT_FOUND_HEADER,
+  TAB_HEADER,
+  type Payload,
+} from '../protocol.js';
+import { loadServerAction } from '../rsc/flight.js';
+import { HttpError } from '../rsc/http-error.js';
+import { NotFound, Redirect } from '../rsc/request.js';
+import { scopes } from '../rsc/scope.js';
+import { decodeCall, submitForm } from './actions.js';
+import { applyCookies } from './cookies.js';
+import type { Renderers } from './exchange.js';
+import { checkOrigin, MAX_BODY_BYTES, publicUrl, readBody } from './guards.js';
+import { hasBody, type Reply } from './reply.js';
+
+const { buildId } = manifests;
+
+/** What the request has led to before its page is rendered. */
+export interface Outcome {
+  payload: Payload;
+  wantsFlight: boolean;
+  temporaryReferences?: object;
+  /** The payload is to have no root. */
+  isResultOnly?: boolean;
+  isNotFound?: boolean;
+}
+
+/** The page that follows an action shows what a new request would: after a sign-out, no user. */
+function catchUpWithAction({ state }: Reply): void {
+  scopes.getStore()!.memo.clear();
+  const setCookies = state.headers?.getSetCookie() ?? [];
+  if (setCookies.length > 0) applyCookies(state.request(), setCookies);
+}
+
+async function runCall(reply: Reply, id: string): Promise<Outcome> {
+  // An unknown id is refused before the body is read.
+  const action = await loadServerAction(id);
+  const { run, temporaryReferences } = await decodeCall(
+    action,
+    await readBody(reply.exchange, reply.options),
+    reply.options.maxBodyBytes ?? MAX_BODY_BYTES,
+  );
+  let result = run();
+  let isNotFound = false;
+  await result.catch((error: unknown) => {
+    if (error instanceof HttpError) throw error;
+    isNotFound = error instanceof NotFound;
+    if (!isNotFound) reply.reportAlways(error);
+    if (isNotFound || error instanceof Redirect) result = Promise.resolve();
+    else reply.state.status = 500;
+  });
+  catchUpWithAction(reply);
+  // The caller is waiting for the result.
+  if (!hasBody('POST', reply.state.status)) reply.state.status = 200;
+  // A tab of another build could not load this build's components. It gets the result, and reloads.
+  const isOtherBuild = (reply.exchange.header(BUILD_HEADER) ?? buildId) !== buildId;
+  return {
+    payload: { buildId, marksEnd: true, result },
+    wantsFlight: true,
+    temporaryReferences,
+    isResultOnly: Boolean(reply.redirect) || isOtherBuild,
+    isNotFound,
+  };
+}
+
+async function runForm(reply: Reply, payload: Payload): Promise<Outcome> {
+  let isNotFound = false;
+  const formState = await submitForm(await readBody(reply.exchange, reply.options)).catch(
+    (error: unknown) => {
+      isNotFound = error instanceof NotFound;
+      if (isNotFound) return undefined;
+      if (!(error instanceof HttpError)) reply.reportAlways(error);
+      throw error;
+    },
+  );
+  catchUpWithAction(reply);
+  return { payload: { ...payload, formState }, wantsFlight: false, isNotFound };
+}
+
+/** Checks the request, and runs its action if it has one. */
+export function accept(reply: Reply, renderers: Renderers): Outcome | Promise<Outcome> {
+  const { exchange, options, state } = reply;
+  const { method } = exchange;
+  if (method !== 'GET' && method !== 'HEAD' && method !== 'POST')
+    throw new HttpError(405, 'Method Not Allowed');
+  state.url = publicUrl(exchange, options);
+  const { entry = manifests.defaultEntry } = options;
+  const id = method === 'POST' ? exchange.header(ACTION_HEADER) : undefined;
+  const wantsFlight =
+    method === 'POST' ? id !== undefined : Boolean(exchange.header('accept')?.includes(FLIGHT_TYPE));
+  // The name is in the URL and in no header, so that every cache keeps an outlet's answer apart from the page's.
+  if (wantsFlight && exchange.path.includes(`${FLIGHT_QUERY_KEY}=`))
+    state.outlet = new URL(exchange.path, 'http://x').searchParams.get(FLIGHT_QUERY_KEY) || undefined;
+  if (manifests.secrets.length > 0 && !reply.runner?.prerender)
+    state.tab = exchange.header(TAB_HEADER) ?? randomHex(12);
+  if (method === 'POST') checkOrigin(exchange, state.url, options);
+  if (id !== undefined) return runCall(reply, id);
+  if (!wantsFlight && !renderers.html)
+    throw new HttpError(
+      406,
+      `This server was built with \`ssr: false\`, so it only answers \`Accept: ${FLIGHT_TYPE}\`.`,
+    );
+  const payload: Payload = {
+    buildId,
+    marksEnd: true,
+    ...(!wantsFlight && { url: state.url.replace(/^\w+:\/\/[^/]*/, '') }),
+    ...(state.tab && { tab: state.tab }),
+    ...(state.outlet && { outlet: state.outlet }),
+    ...(entry !== manifests.defaultEntry && { entry }),
+    ...(reply.runner?.prerender?.withServer === false && { prerendered: true }),
+  };
+  if (method === 'POST') return runForm(reply, payload);
+  const isNotFound = wantsFlight && exchange.header(NOT_FOUND_HEADER) !== undefined;
+  // Anyone can send that header, so this answer must not reach a cache.
+  if (isNotFound) state.headers = new Headers({ 'cache-control': 'no-store' });
+  return { payload, wantsFlight, isNotFound };
+}

@@ -1,0 +1,10 @@
+import { createContext } from 'react';
+
+/** What belongs to one HTML render. The browser has none. */
+export interface HtmlRenderState {
+  nonce: string | undefined;
+  /** Set by `useServerInsertedHTML`. Returns the HTML that has to come before React's next piece. */
+  takeInserted?: () => string;
+}
+
+export const RenderContext = createContext<HtmlRenderState | undefined>(undefined);

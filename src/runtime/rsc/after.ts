@@ -1,0 +1,16 @@
+import { keepAlive } from './keep-alive.js';
+import { current } from './request.js';
+
+/** Runs `callback` once the response is over, however it ended. Its errors go to `onError`. */
+export function after(callback: () => unknown): void {
+  if (typeof callback !== 'function')
+    throw new TypeError('flightpack: after() takes a function, as in after(() => log()).');
+  const request = current('after');
+  const over = new Promise((resolve) => {
+    // The timer lets the host send the last bytes first.
+    const start = (): void => void setTimeout(resolve);
+    if (request.afterwards === null) start();
+    else (request.afterwards ??= []).push(start);
+  });
+  keepAlive(over.then(() => callback()).catch(request.report));
+}

@@ -1,0 +1,20 @@
+import { isWorkerd } from '../async-storage.js';
+import { scopes } from './scope.js';
+
+type WaitUntil = (work: Promise<unknown>) => void;
+
+/** In a variable, so that no bundler tries to resolve it. */
+const WORKERS_MODULE = ['cloudflare', 'workers'].join(':');
+
+let ofWorkerd: WaitUntil | undefined;
+
+/** Asks an edge host not to stop this request before `work` has settled. Node needs no asking. */
+export function keepAlive(work: Promise<unknown>): void {
+  const settled = work.catch(() => {});
+  const waitUntil = scopes.getStore()?.request?.waitUntil ?? ofWorkerd;
+  if (waitUntil) return waitUntil(settled);
+  if (!isWorkerd) return;
+  (import(/* webpackIgnore: true */ WORKERS_MODULE) as Promise<{ waitUntil: WaitUntil }>)
+    .then((workers) => (ofWorkerd = workers.waitUntil)(settled))
+    .catch(console.error);
+}
