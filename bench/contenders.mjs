@@ -9,6 +9,8 @@ export const CONTENDERS = {
   'flightpack-edge': { config: 'flightpack', bundler: 'rspack', server: 'edge', suites: ['ssr', 'soak'] },
   native: { config: 'native', bundler: 'rspack', suites: [...ALL, 'cache'] },
   'native-node': { config: 'native', bundler: 'rspack', server: 'server-node', suites: ['ssr'] },
+  'flightpack-rows': { config: 'flightpack', bundler: 'rspack', server: 'rows', suites: ['rows'] },
+  'native-rows': { config: 'native', bundler: 'rspack', server: 'rows', suites: ['rows'] },
   'rspack-floor': { config: 'floor', bundler: 'rspack', suites: ['build', 'dev'] },
   'flightpack-webpack': {
     config: 'flightpack',

@@ -9,13 +9,13 @@ import { installPeers, versions } from './lib/peers.mjs';
 import { build } from './lib/processes.mjs';
 import { progress } from './lib/report.mjs';
 
-const SUITES = ['build', 'js', 'ssr', 'dev', 'cache', 'soak'];
+const SUITES = ['build', 'js', 'ssr', 'rows', 'dev', 'cache', 'soak'];
 const AT_EVERY_SIZE = ['build', 'js', 'dev'];
 const USAGE = `npm run bench -- [flags]
 
   --only a,b        of ${SUITES.join(', ')} (all)
   --contenders a,b  of ${Object.keys(CONTENDERS).join(', ')} (all)
-  --routes a,b      app sizes (100,1000). ssr, cache and soak use the smallest.
+  --routes a,b      app sizes (100,1000). ssr, rows, cache and soak use the smallest.
                     So do webpack and Vite's build, unless --contenders names them.
   --runs n          samples for each median (3)
   --seconds n       length of one ssr sample (3)

@@ -27,7 +27,9 @@ server.listen(0, '127.0.0.1', () => {
 });
 
 process.on('disconnect', () => process.exit());
-process.on('message', async () => {
+process.on('message', async (message) => {
+  const { user, system } = process.cpuUsage();
+  if (message === 'cpu') return process.send({ cpuMs: (user + system) / 1000 });
   // What a finalizer holds is freed only by a later collection.
   for (let round = 0; round < 3; round++) {
     await sleep(50);

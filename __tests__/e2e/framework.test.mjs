@@ -42,6 +42,14 @@ describe.each(BUNDLERS)('examples/framework on %s', (bundler) => {
     return page;
   }
 
+  test('a page with a shell renders only its hole for each request', async () => {
+    const pageIn = (language) => getText(`${url}/departures`, { headers: { 'accept-language': language } });
+    const pages = [await pageIn('nl'), await pageIn('fi')];
+    expect(pages.map((html) => /will be in &quot;(\w+)/.exec(html)?.[1])).toEqual(['nl', 'fi']);
+    expect(new Set(pages.map((html) => /<time>(.*?)</.exec(html)[1])).size).toBe(1);
+    expect((await visit('/departures')).problems).toEqual([]);
+  });
+
   test('builds without a warning, and honours PORT', () => {
     expect(server.output()).not.toMatch(/warning/i);
     expect(url).toBe(`http://localhost:${port}`);

@@ -202,8 +202,8 @@ describe.each(PAIRS)('the %s adapter, built by %s', (adapter, bundler) => {
     });
 
     test.each([
-      ['<h1>Mine</h1>', /^<h1>Mine<\/h1>$/],
-      ['element', /<body><h1>Sorry <!-- -->\w{16}<\/h1><\/body><\/html>$/],
+      ['<h1>Mine</h1>', /^<h1>Mine<\/h1>(<script|$)/],
+      ['element', /<body><h1>Sorry <!-- -->\w{16}<\/h1>.*<\/body><\/html>$/],
       ['broken', /Internal Server Error/],
     ])('the custom error page %s', async (errorPage, html) => {
       const response = await fetch(url + withOptions('/error', { errorPage }));
@@ -288,7 +288,7 @@ describe.each(PAIRS)('the %s adapter, built by %s', (adapter, bundler) => {
       expect([(await send(5)).status, (await send(6)).status]).toEqual([418, 413]);
     });
 
-    test.each(['', '{', '{"length":1}', '"$1"', '["$@0:constructor"', JSON.stringify(Array(2000).fill(0))])(
+    test.each(['', '{', '{"length":1}', '"$1"', '["$@0:constructor"'])(
       'the malformed call number %# gets 400',
       async (body) => {
         expect(

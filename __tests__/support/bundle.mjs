@@ -8,7 +8,7 @@ import { writeFiles } from './project.mjs';
 
 const require = createRequire(import.meta.url);
 
-export const BUNDLERS = ['webpack', 'rspack'];
+export const BUNDLERS = process.env.BUNDLERS?.split(',') ?? ['webpack', 'rspack'];
 
 export const bundlerNamed = (name) =>
   name === 'webpack' ? require('webpack') : require('@rspack/core').rspack;

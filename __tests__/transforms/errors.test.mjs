@@ -198,7 +198,7 @@ test.each([
 
 test('libraries are spared what their users cannot mend, but never a leak', () => {
   const inLibrary = (code) => compileFor('rsc', code, { filename: 'node_modules/lib/index.js' }).code;
-  const stray = `import { useState } from 'react';\n'use client';`;
+  const stray = `import { useId } from 'react';\n'use client';`;
   expect(inLibrary(stray)).toBe(stray);
   expect(
     inLibrary(

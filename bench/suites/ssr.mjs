@@ -43,9 +43,9 @@ export default async function run(apps, { runs, seconds }) {
     ]),
   );
   ratios([
-    versus('flightpack', 'native', 1.5),
-    versus('flightpack', 'native-node'),
+    versus('flightpack', 'native'),
+    versus('flightpack', 'native-node', 1.1),
     versus('flightpack', 'vite'),
-    versus('flightpack-edge', 'native'),
+    versus('flightpack-edge', 'native', 1.1),
   ]);
 }

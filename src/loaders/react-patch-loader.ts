@@ -19,6 +19,8 @@ const SERVER_PATCHES: Patch[] = [
   [
     /function startWork\(request\) \{/g,
     `function _inContext(request, work) { request._enter ? request._enter(work) : work(); } $& var _capture = require("${runtimeAlias('async-context')}").captureContext; ` +
+      // A cached element can be spliced into a render that is meant for the browser, which its manifest tells apart.
+      'request.bundlerConfig?.[Symbol.for("flightpack.onRender")]?.(request); ' +
       'request._enter = requestStorage ? requestStorage.run(request, _capture) : _capture();',
   ],
   ...['pingTask', 'erroredTask', 'enqueueFlush'].map((name) => inOwnContext(name, 'args[0]')),
@@ -26,6 +28,11 @@ const SERVER_PATCHES: Patch[] = [
   [
     /function emitTypedArrayChunk\(request, id, tag, typedArray[\w, ]*\) \{/g,
     '$& typedArray = new Uint8Array(typedArray.buffer, typedArray.byteOffset, typedArray.byteLength).slice();',
+  ],
+  // Two renders can be sent as one stream if their rows have different numbers. The root element says where to start.
+  [
+    /function createTask\(\s*request,\s*model,[\w\s,]*\) \{/g,
+    '$& request.nextChunkId ||= model?.props?.flightpackFirstRow ?? 0;',
   ],
   // These take each item of a stream or an async iterator, and ask for the next.
   inOwnContext(

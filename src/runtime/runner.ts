@@ -14,6 +14,8 @@ export interface Runner {
   errorPage?(error: unknown): string;
   /** Gets the id or body of a call before it is decoded, and compiles the server functions that it names. */
   prepareFunctions?: ((input: string | FormData) => Promise<void>) | undefined;
+  /** Only a page's shell is wanted. Gets each item of the cache store that it needs. */
+  onShellItem?: ((key: string, value: string) => void) | undefined;
   prerender?: {
     /** The runner puts the sheets in the page itself. */
     inlinesStyles: boolean;

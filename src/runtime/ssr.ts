@@ -1,1 +1,2 @@
-export { createFromReadableStream, getBootstrapAssets, type BootstrapAssets } from './ssr/flight-client.js';
+export { getBootstrapAssets, type BootstrapAssets } from './bootstrap-assets.js';
+export { createFromReadableStream } from './ssr/flight-client.js';

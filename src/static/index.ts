@@ -1,5 +1,5 @@
 import { mkdir } from 'node:fs/promises';
-import { resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import { toNodeHandler } from '../runner/node-handler.js';
 import { callback, checkOptions, flag, required, text, type OptionRule } from '../options.js';
 import { inlinePage } from './inline-page.js';
@@ -20,8 +20,10 @@ export interface PrerenderOptions {
   handler: object;
   /** Without `base`. `/a` is written to `a/index.html` and `a/index.rsc`, and `/404.html` to that file. */
   paths: Iterable<string> | (() => Iterable<string> | Promise<Iterable<string>>);
-  /** Most often the client's output folder. */
-  outDir: string;
+  /** Most often the client's output folder. Required, unless `shells` is given. */
+  outDir?: string;
+  /** Makes the shells of "use static" pages in place of files, and writes them to this JSON file. Never publish it. */
+  shells?: string;
   /** The path that the site is hosted under. The handler sees it in front of each path. Default: `/`. */
   base?: string;
   /** Default: 8. */
@@ -57,6 +59,7 @@ const RULES = {
       typeof value === 'function' || (typeof value === 'object' && Symbol.iterator in Object(value)),
   }),
   outDir: required(text),
+  shells: text,
   base: {
     expected: 'a path that starts with "/"',
     accepts: (value: unknown) => typeof value === 'string' && /^\/(?!\/)[^?#\\]*$/.test(value),
@@ -74,7 +77,7 @@ const printProgress = ({ path, done, total }: PrerenderProgress): void =>
 
 /** Renders pages to files that any static host can serve. Rejects, naming the path, if a page has any error. */
 export async function prerender(options: PrerenderOptions): Promise<void> {
-  checkOptions('prerender', options, RULES);
+  checkOptions('prerender', options, options?.shells ? { ...RULES, outDir: text } : RULES);
   const {
     paths,
     base = '/',
@@ -83,13 +86,17 @@ export async function prerender(options: PrerenderOptions): Promise<void> {
     inline = false,
     onProgress = printProgress,
   } = options;
-  const outDir = resolve(options.outDir);
+  const outDir = resolve(options.shells ? dirname(options.shells) : options.outDir!);
+  const items = new Map<string, string>();
   const targets = targetsOf(typeof paths === 'function' ? await paths() : paths);
   await mkdir(outDir, { recursive: true });
   const renderer = await startRenderer(toNodeHandler(options.handler), options.withServer ?? false);
 
   async function write({ path, file }: PageTarget): Promise<void> {
-    const page = await renderer.render(base.replace(/\/$/, '') + path, inline, timeout);
+    const url = base.replace(/\/$/, '') + path;
+    if (options.shells)
+      return (await renderer.makeShell(url, timeout)).forEach((value, key) => items.set(key, value));
+    const page = await renderer.render(url, inline, timeout);
     if (inline) return writeFiles(outDir, [[file, inlinePage(page, resolve(options.assetsDir ?? outDir))]]);
     await writeFiles(outDir, [
       [file.replace(/html$/, 'rsc'), page.flight],
@@ -118,4 +125,6 @@ export async function prerender(options: PrerenderOptions): Promise<void> {
   await Promise.all(Array.from({ length: Math.min(concurrency, targets.length) }, work));
   renderer.close();
   if (failures.length > 0) throw failures[0];
+  if (options.shells)
+    await writeFiles(outDir, [[basename(options.shells), JSON.stringify(Object.fromEntries(items))]]);
 }

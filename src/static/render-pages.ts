@@ -14,6 +14,8 @@ export interface RenderedPage {
 
 export interface PageRenderer {
   render(path: string, inlinesStyles: boolean, timeout: number): Promise<RenderedPage>;
+  /** Makes a static page's shell, and resolves with the items of the cache store that hold it. */
+  makeShell(path: string, timeout: number): Promise<Map<string, string>>;
   close(): void;
 }
 
@@ -38,6 +40,13 @@ export async function startRenderer(handler: NodeHandler, withServer: boolean): 
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const { port } = server.address() as AddressInfo;
 
+  const request = (path: string, job: string, timeout: number): Promise<Response> =>
+    fetch(`http://127.0.0.1:${port}${path}`, {
+      headers: { [JOB_HEADER]: job, accept: 'text/html' },
+      redirect: 'manual',
+      signal: AbortSignal.timeout(timeout),
+    });
+
   async function render(path: string, inlinesStyles: boolean, timeout: number): Promise<RenderedPage> {
     const job = randomUUID();
     const errors: unknown[] = [];
@@ -53,11 +62,7 @@ export async function startRenderer(handler: NodeHandler, withServer: boolean): 
       },
     });
     try {
-      const response = await fetch(`http://127.0.0.1:${port}${path}`, {
-        headers: { [JOB_HEADER]: job, accept: 'text/html' },
-        redirect: 'manual',
-        signal: AbortSignal.timeout(timeout),
-      });
+      const response = await request(path, job, timeout);
       const html = await response.text();
       if (errors.length > 0) throw errors[0];
       const { status, headers } = response;
@@ -75,5 +80,27 @@ export async function startRenderer(handler: NodeHandler, withServer: boolean): 
       jobs.delete(job);
     }
   }
-  return { render, close: () => server.close().closeAllConnections() };
+
+  async function makeShell(path: string, timeout: number): Promise<Map<string, string>> {
+    const job = randomUUID();
+    const errors: unknown[] = [];
+    const items = new Map<string, string>();
+    jobs.set(job, {
+      onError: (error) => errors.push(error),
+      onShellItem: (key, value) => items.set(key, value),
+    });
+    try {
+      const response = await request(path, job, timeout);
+      await response.arrayBuffer();
+      if (errors.length > 0) throw errors[0];
+      if (response.status !== 204)
+        throw new Error(
+          `It answered ${response.status}, and with no shell. Its root has to be a "use static" element with no children.`,
+        );
+      return items;
+    } finally {
+      jobs.delete(job);
+    }
+  }
+  return { render, makeShell, close: () => server.close().closeAllConnections() };
 }

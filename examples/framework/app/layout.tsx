@@ -15,6 +15,7 @@ export default function RootLayout({ children }: { children: ReactNode }) {
           <a href="/blog/night-train">Blog</a>
           <a href="/atlas/europe/alps">Atlas</a>
           <a href="/guestbook">Guestbook</a>
+          <a href="/departures">Departures</a>
           <a href="/about">About</a>
         </header>
         <main>{children}</main>

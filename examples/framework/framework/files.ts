@@ -5,6 +5,8 @@ import type { ErrorProps, PageProps, Params } from '.';
 interface Modules {
   page: {
     default(props: PageProps): ReactNode | Promise<ReactNode>;
+    /** Keeps the page's HTML, and renders only its "use dynamic" components for each request. */
+    shell?: boolean;
     /** Renders the page during the build. With dynamic segments, a function that lists their values. */
     prerender?: boolean | (() => Params[] | Promise<Params[]>);
   };

@@ -57,6 +57,12 @@ export function renderPage(match: Match | undefined): Promise<ReactNode> {
   return match ? nest(<Page {...match} />, match) : nest(<NotFound folder={[]} />, NO_MATCH);
 }
 
+/** The root of a page that exports `shell`. It renders once a minute, apart from its "use dynamic" components. */
+export async function StaticPage(match: Match) {
+  'use static; ttl=60000; stale=600000';
+  return renderPage(match);
+}
+
 /** Error boundaries only work in the browser, so a page that fails before any HTML is sent gets this. */
 export async function ErrorPage({ match = NO_MATCH, digest }: { match?: Match; digest: string }) {
   const { folder, file } = await nearest('error', match.folder);

@@ -1,6 +1,6 @@
 import { renderRequest } from 'flightpack/edge';
 import { load } from './files';
-import { ErrorPage, renderPage } from './render';
+import { ErrorPage, renderPage, StaticPage } from './render';
 import { match } from './routes';
 
 export { staticPaths } from './routes';
@@ -15,7 +15,9 @@ async function handle(request: Request): Promise<Response> {
     if (allowed.includes(request.method)) return api[request.method](request, { params: found.params });
     return new Response('Method Not Allowed', { status: 405, headers: { allow: allowed.join(', ') } });
   }
-  return renderRequest(request, () => renderPage(found), {
+  const page = found && (await load(found.folder, 'page'));
+  const root = found && page?.shell ? <StaticPage {...found} /> : () => renderPage(found);
+  return renderRequest(request, root, {
     errorPage: ({ digest }) => <ErrorPage match={found} digest={digest} />,
   });
 }

@@ -42,12 +42,12 @@ function withCommonIdents(rules: Rules): Rules {
 }
 
 /** `react-dom/server` also holds a second, synchronous renderer, which would add a quarter to a small server. */
-function streamingRenderer(compiler: Compiler, flavour: string): string {
+function streamingRenderer(compiler: Compiler, flavour: string, entry: 'server' | 'static'): string {
   const { optimization, resolve: resolving } = compiler.options;
   const folder = findPackage(compiler, 'react-dom');
   const file = folder && join(folder, `cjs/react-dom-server.${flavour}.${optimization.nodeEnv}.js`);
   const isAliased = JSON.stringify(resolving.alias).includes('react-dom');
-  return file && existsSync(file) && !isAliased ? file : `react-dom/server.${flavour}`;
+  return file && existsSync(file) && !isAliased ? file : `react-dom/${entry}.${flavour}`;
 }
 
 export function configureServer(
@@ -96,11 +96,14 @@ export function configureServer(
       : encryptionModule);
   const alias = {
     ...Object.fromEntries(reactBuilds),
-    'react-dom/server$': streamingRenderer(compiler, flavour),
+    'react-dom/server$': streamingRenderer(compiler, flavour, 'server'),
+    'react-dom/static$': streamingRenderer(compiler, flavour, 'static'),
     ...(flavour !== 'node' && { 'react-dom/server.node$': `react-dom/server.${flavour}` }),
+    ...(flavour === 'node' && { './web-renderers.js$': runtimeFile('adapters/node-renderers') }),
     ...(cipher && { './cipher.js$': cipher }),
     ...(!ssr && {
       '../ssr/node-bridge.js$': runtimeFile('ssr/disabled'),
+      '../ssr/shell-bridge.js$': runtimeFile('ssr/disabled'),
       '../ssr/web-bridge.js$': runtimeFile('ssr/disabled'),
     }),
   };

@@ -1,24 +1,12 @@
 import { utf8 } from '../bytes.js';
-import { clientManifest } from '../rsc/flight.js';
 import { HttpError } from '../rsc/http-error.js';
-import { renderToReadableStream } from '../rsc/react-server.js';
-import { renderHtml } from '../ssr/web-bridge.js';
-import type { Exchange, Output, Renderers } from '../http/exchange.js';
-import { readInto } from '../http/flows.js';
+import type { Exchange, Output } from '../http/exchange.js';
 import type { RenderOptions, Root } from '../http/options.js';
 import { hasBody } from '../http/reply.js';
 import { respond } from '../http/respond.js';
+import { renderers } from './web-renderers.js';
 
 const BUFFER_BYTES = 64 * 1024;
-
-const renderers: Renderers = {
-  flight(payload, options, sink) {
-    const controller = new AbortController();
-    const stream = renderToReadableStream(payload, clientManifest, { ...options, signal: controller.signal });
-    return { resume: readInto(stream, sink, BUFFER_BYTES), abort: (reason) => controller.abort(reason) };
-  },
-  html: renderHtml,
-};
 
 async function readBody(request: Request, onChunk: (chunk: Uint8Array) => void): Promise<void> {
   if (request.bodyUsed)

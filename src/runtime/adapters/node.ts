@@ -1,27 +1,15 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
-// Not through react-server.ts, since React's edge build has no such export.
-import { renderToPipeableStream } from 'react-server-dom-webpack/server';
 import { withoutFlightKey } from '../protocol.js';
-import { clientManifest } from '../rsc/flight.js';
 import { HttpError } from '../rsc/http-error.js';
-import { renderHtml } from '../ssr/node-bridge.js';
-import type { Exchange, Output, Renderers } from '../http/exchange.js';
-import { pipeInto } from '../http/flows.js';
+import type { Exchange, Output } from '../http/exchange.js';
 import { connectionOf, outputTo } from './node-output.js';
+import { renderers } from './node-renderers.js';
 import type { RenderOptions, Root } from '../http/options.js';
 import { respond } from '../http/respond.js';
 
 /** Express keeps the path from before any mount here. */
 type Incoming = IncomingMessage & { originalUrl?: string };
-
-const renderers: Renderers = {
-  flight(payload, options, sink) {
-    const render = renderToPipeableStream(payload, clientManifest, options);
-    return { resume: pipeInto(render, sink), abort: render.abort };
-  },
-  html: renderHtml,
-};
 
 function readBody(req: Incoming, onChunk: (chunk: Uint8Array) => void): Promise<void> {
   if (req.readableDidRead || req.readableEnded) {

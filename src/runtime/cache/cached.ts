@@ -8,7 +8,7 @@ import { withPlainBytes } from '../rsc/buffers.js';
 import { decodeReply } from '../rsc/flight.js';
 import { keepAlive } from '../rsc/keep-alive.js';
 import { newScope, scopes, type Scope } from '../rsc/scope.js';
-import { writeSnapshot } from '../rsc/snapshot.js';
+import { canRead, writeSnapshot } from '../rsc/snapshot.js';
 import { named, type Captures, type Definition, type Run } from '../wrapped.js';
 import { decodeEntry, encodeEntry, type Entry } from './entry.js';
 import { cacheKey } from './key.js';
@@ -26,6 +26,7 @@ export interface Call {
   /** The encoded captures and arguments, and what was left out of them. */
   input: string | FormData;
   references: object;
+  hasPlaceholders: boolean;
 }
 
 export async function encodeCall({ id, captures }: CacheDefinition, args: unknown[]): Promise<Call> {
@@ -35,7 +36,9 @@ export async function encodeCall({ id, captures }: CacheDefinition, args: unknow
   const input = await encodeReply(withPlainBytes([captures?.() ?? {}, ...args]), {
     temporaryReferences: references,
   });
-  return { key: await cacheKey(id, input), input, references };
+  const rows = typeof input === 'string' ? [input] : [...input.values()];
+  const hasPlaceholders = rows.some((row) => typeof row === 'string' && row.includes('"$T"'));
+  return { key: await cacheKey(id, input), input, references, hasPlaceholders };
 }
 
 /** The function sees only what the key was made of. The rest are placeholders, filled in for each caller. */
@@ -76,7 +79,7 @@ function oncePerRequest(run: Run, name: string, call: Call, scope: Scope): Resul
 }
 
 /** The entry for a call, or the run that makes it. */
-export async function lookUp(
+async function lookUp(
   run: Run,
   { id, name, data }: CacheDefinition,
   call: Call,
@@ -87,7 +90,10 @@ export async function lookUp(
     settings: { ...data, tags: [functionTag(id), ...data.tags] },
     staticName: data.isStatic ? name : undefined,
     encode: encodeEntry,
-    decode: decodeEntry,
+    decode(text) {
+      const entry = decodeEntry(text);
+      return entry && canRead(entry.flight) ? entry : undefined;
+    },
     produce: (scope) => execute(run, name, call, scope),
   });
 }
@@ -99,7 +105,7 @@ export function cached(run: Run, definition: CacheDefinition): (...args: unknown
     const streams = (await (live ? Promise.race([done, live.isSlow]) : done)) === true;
     // A cached function that uses this result goes stale with it.
     scopes.getStore()?.sharedCache?.dependOn(done);
-    if (!streams) return replay(await done, call.references);
+    if (!streams) return replay(await done, call.references, !live);
     keepAlive(done);
     return live!.play(call.references);
   };

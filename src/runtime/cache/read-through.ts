@@ -19,7 +19,7 @@ const running = new Map<string, unknown>();
 const refreshing = new Map<string, number>();
 
 /** What was parsed lately, so that a hit on an unchanged value parses nothing. The limit is on the stored text. */
-const parsed = new Recent<{ text: string; stored: unknown }>(4 * 1024 * 1024);
+const parsed = new Recent<{ text: string; stored: unknown }>(8 * 1024 * 1024);
 
 async function readStored<Stored extends Dependencies>({
   key,
@@ -29,7 +29,9 @@ async function readStored<Stored extends Dependencies>({
   if (typeof text !== 'string') return void parsed.delete(key);
   const known = parsed.get(key);
   if (known?.text === text) return known.stored as Stored;
-  return parsed.set(key, { text, stored: decode(text) }, text.length + 500).stored as Stored | undefined;
+  const stored = decode(text);
+  if (stored) parsed.set(key, { text, stored }, text.length + 500);
+  return stored;
 }
 
 function begin<Stored extends Dependencies, Live>(

@@ -139,7 +139,7 @@ export class Run<Stored extends Dependencies, Live> implements SharedRun {
       (this.#lateTags.size > 0 && this.start.epoch !== DOWN) || (await areCurrent(stored.tags));
     if (isWanted && until > Date.now()) {
       const options = until === Infinity ? {} : { ttl: Math.ceil((until - Date.now()) / 1000) };
-      await write((store) => store.setItem(key, encode(stored), options));
+      await write(key, encode(stored), options);
     }
     return stored;
   }

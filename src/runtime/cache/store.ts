@@ -1,4 +1,5 @@
 // The connection to the store: its timeouts, and what happens when it fails.
+import { currentRunner } from '../runner.js';
 import { createMemoryStore, type CacheStore } from './memory-store.js';
 
 export interface CacheStoreOptions {
@@ -68,7 +69,9 @@ export async function read(key: string): Promise<string | null | typeof DOWN> {
   try {
     const value = await ask((from) => from.getItem(key));
     failedReads = 0;
-    return typeof value === 'string' ? value : null;
+    if (typeof value !== 'string') return null;
+    currentRunner()?.onShellItem?.(key, value);
+    return value;
   } catch (error) {
     if (error instanceof Timeout || ++failedReads >= FAILURES_BEFORE_REST) restsUntil = Date.now() + REST_MS;
     report(error);
@@ -77,7 +80,7 @@ export async function read(key: string): Promise<string | null | typeof DOWN> {
 }
 
 /** Resolves with whether the store has taken it. If not, it may still arrive there later. */
-export async function write(operation: (store: CacheStore) => unknown): Promise<boolean> {
+async function change(operation: (store: CacheStore) => unknown): Promise<boolean> {
   try {
     await ask(operation);
     return true;
@@ -86,3 +89,10 @@ export async function write(operation: (store: CacheStore) => unknown): Promise<
     return false;
   }
 }
+
+export function write(key: string, value: string, options: { ttl?: number } = {}): Promise<boolean> {
+  currentRunner()?.onShellItem?.(key, value);
+  return change((to) => to.setItem(key, value, options));
+}
+
+export const remove = (key: string): Promise<boolean> => change((from) => from.removeItem(key));

@@ -5,7 +5,7 @@ import { randomHex, sha256, utf8 } from '../bytes.js';
 import { keepAlive } from '../rsc/keep-alive.js';
 import { scopes } from '../rsc/scope.js';
 import { Recent } from './recent.js';
-import { DOWN, isShared, read, write } from './store.js';
+import { DOWN, isShared, read, remove, write } from './store.js';
 
 export type Versions = Record<string, string>;
 
@@ -54,7 +54,7 @@ async function versionOf(tag: string): Promise<string> {
   if (stored !== null) return stored === DOWN ? UNKNOWN : stored;
   const create = async (): Promise<string> => {
     const [key, version] = [await tagKey(tag), `v${randomHex(12)}`];
-    return (await write((store) => store.setItem(key, version))) ? version : UNKNOWN;
+    return (await write(key, version)) ? version : UNKNOWN;
   };
   // In workerd, a request that waits for another's promise hangs if that request is cancelled.
   if (isWorkerd) return create();
@@ -85,10 +85,8 @@ async function deliver(tag: string, debt: { triedAt: number }, delay = 50): Prom
   debt.triedAt = Date.now();
   const key = await tagKey(tag);
   // The epoch goes first, so whoever finds the tag gone also finds the epoch changed.
-  const hasEpoch = !isShared || (await write((store) => store.setItem(EPOCH_KEY, `e${randomHex(12)}`)));
-  const isGone = await write((store) =>
-    tag.startsWith(OF_FUNCTION) ? store.setItem(key, DROPPED + randomHex(12)) : store.removeItem(key),
-  );
+  const hasEpoch = !isShared || (await write(EPOCH_KEY, `e${randomHex(12)}`));
+  const isGone = await (tag.startsWith(OF_FUNCTION) ? write(key, DROPPED + randomHex(12)) : remove(key));
   if (hasEpoch && isGone) return void (owed.get(tag) === debt && owed.delete(tag));
   // A store that never comes back must not keep the process from ending.
   const pause = new Promise((resolve) => setTimeout(resolve, delay).unref?.());

@@ -1,3 +1,4 @@
+import type { PostponedState } from 'react-dom/static';
 import type { Payload } from '../protocol.js';
 import type { HtmlRenderState } from '../render-context.js';
 import type { Flow, Sink } from './flows.js';
@@ -36,6 +37,13 @@ export interface HtmlOptions {
   state: HtmlRenderState;
   formState: Payload['formState'];
   waitForAll: boolean;
+  /** Goes on from a shell that has been sent. `adopt` gets the payload of the holes, and returns that of the page. */
+  resume?:
+    | {
+        postponed: PostponedState;
+        adopt(holes: PromiseLike<Payload>, state: HtmlRenderState): PromiseLike<Payload>;
+      }
+    | undefined;
   onError(error: unknown): string | undefined;
 }
 

@@ -37,6 +37,12 @@ export class PageWriter {
     return this.#out?.write(shell) ?? true;
   }
 
+  /** Goes on after a shell that has been sent. */
+  resume(): void {
+    [this.#out, this.#hasOpened, this.#closing] = [this.open(), true, CLOSING];
+    this.styles?.assumeLinked();
+  }
+
   /** Takes the place of all of React's HTML. */
   replaceShell(html: string): void {
     this.html(utf8(html + CLOSING));

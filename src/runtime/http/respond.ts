@@ -1,11 +1,12 @@
 // The core that both adapters share: one request in, one response out.
+import { isValidElement } from 'react';
 import { NOT_FOUND_HEADER } from '../protocol.js';
 import { newScope, scopes, type RequestState } from '../rsc/scope.js';
 import { accept, type Outcome } from './accept.js';
 import type { Exchange, Renderers } from './exchange.js';
 import { notFoundRoot } from './not-found.js';
 import { checkRenderOptions, type RenderOptions, type Root } from './options.js';
-import { pageOf } from './page.js';
+import { pageOf, rootServers } from './page.js';
 import { Reply } from './reply.js';
 import { sendFlight } from './send-flight.js';
 import { sendFailure, sendPage } from './send-page.js';
@@ -77,9 +78,12 @@ export function respond(exchange: Exchange, renderers: Renderers, root: Root, op
     state.status = options.status ?? state.status;
     if (options.timeout) timer = setTimeout(onTimeout, Math.min(options.timeout, MAX_TIMER_MS));
     const outcome = await accept(reply, renderers);
-    if (reply.isClosed || reply.failureStatus === 504) return;
+    const isOpen = (): boolean => !reply.isClosed && reply.failureStatus !== 504;
+    if (!isOpen()) return;
     if (outcome.isNotFound) return sendNotFound(outcome);
     reply.onNotFound = () => sendNotFound(outcome);
-    render(reply, renderers, root, outcome);
+    const serve = exchange.method !== 'POST' && isValidElement(root) && rootServers.get(root.type as object);
+    const rest = serve ? await serve(root, reply, renderers, outcome) : root;
+    if (!serve || (rest && isOpen())) render(reply, renderers, rest, outcome);
   });
 }

@@ -5,7 +5,7 @@ import { END_ROW, HAS_FAILED, type Payload } from '../protocol.js';
 import type { HtmlRenderState } from '../render-context.js';
 import { HttpError } from '../rsc/http-error.js';
 import { newScope, scopes } from '../rsc/scope.js';
-import type { Output, Renderers } from './exchange.js';
+import type { HtmlOptions, Output, Renderers } from './exchange.js';
 import type { Sink } from './flows.js';
 import { attribute, script } from './inline-payload.js';
 import { pageOf } from './page.js';
@@ -21,17 +21,20 @@ interface Job {
   /** Called when the shell is there. Returns nothing if no body is to follow. */
   open(): Output | undefined;
   onShellError(error: unknown, page: PageWriter): void;
+  /** Set if the shell has been sent already. */
+  resume?: HtmlOptions['resume'];
 }
 
-function renderPage(
+export function renderPage(
   reply: Reply,
   renderers: Renderers,
-  { payload, hydrates, open, onShellError }: Job,
+  { payload, hydrates, open, onShellError, resume }: Job,
 ): void {
   const { nonce, entry, waitForAll = false } = reply.options;
   const prerender = reply.runner?.prerender;
   const { styles, holdsStyles } = scopes.getStore()!;
   const page = new PageWriter(open, nonce, holdsStyles ? undefined : new PageStyles(styles, nonce));
+  if (resume) page.resume();
   if (hydrates) reply.onLateRedirect = (location) => page.redirect(location);
   reply.onLateNotFound = () => page.hideFromCrawlers();
   let openStreams = 2;
@@ -64,6 +67,7 @@ function renderPage(
   const options = {
     entry: hydrates ? entry : null,
     state,
+    resume,
     formState: payload.formState,
     waitForAll: waitForAll || !hydrates || Boolean(prerender),
     onError: reply.report,

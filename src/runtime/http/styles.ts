@@ -34,6 +34,14 @@ export class PageStyles {
       : shell.replace(LINK, (link) => links[next++]?.[0] ?? link);
   }
 
+  /** For a page whose shell was written earlier, with all the sheets that are wanted now. */
+  assumeLinked(): void {
+    for (const [href, rank] of this.wanted) {
+      this.#linked.add(href);
+      this.#highest = Math.max(rank, this.#highest);
+    }
+  }
+
   /** Links for sheets that turned up since. A link in the body holds back the script that reveals what follows. */
   lateLinks(): string {
     if (this.#linked.size === this.wanted.size) return '';

@@ -1,10 +1,12 @@
 import { use, useMemo, useSyncExternalStore } from 'react';
 import type { NavigateOptions } from '../browser/router-types.js';
 import { navigate, prefetch, refresh, tab } from '../browser/tab.js';
+import { RenderContext } from '../render-context.js';
 import { UrlContext } from '../url-context.js';
 import { onOutletChange } from './outlets.js';
 
-function usePageUrl(hook: string): string {
+function usePageUrl(hook: string, part: 'path' | 'query'): string {
+  use(RenderContext)?.onUrlRead?.(part);
   const url = use(UrlContext);
   if (url !== undefined) return url;
   // A single-page app has no page of ours around it.
@@ -15,12 +17,12 @@ function usePageUrl(hook: string): string {
 }
 
 export function usePathname(): string {
-  return usePageUrl('usePathname').split('?')[0]!;
+  return usePageUrl('usePathname', 'path').split('?')[0]!;
 }
 
 /** A copy, so changing it changes nothing else. */
 export function useSearchParams(): URLSearchParams {
-  const query = usePageUrl('useSearchParams').replace(/^[^?]*/, '');
+  const query = usePageUrl('useSearchParams', 'query').replace(/^[^?]*/, '');
   return useMemo(() => new URLSearchParams(query), [query]);
 }
 

@@ -11,9 +11,17 @@ import * as flight from './react-server.js';
 import { causeOf, newScope, scopes } from './scope.js';
 import { linkPageStyles, linkStyles } from './styles.js';
 
+const ON_RENDER = Symbol.for('flightpack.onRender');
+
+function noteRender(render: object): void {
+  const scope = scopes.getStore();
+  if (scope) scope.pageRender ??= render;
+}
+
 /** React looks a reference up when it first renders it, which is the moment to link its styles. */
 export const clientManifest = new Proxy(manifests.client, {
-  get(entries, id: string): ManifestEntry | undefined {
+  get(entries, id): unknown {
+    if (typeof id === 'symbol') return id === ON_RENDER ? noteRender : undefined;
     const entry = entries[id];
     if (!entry) return undefined;
     linkStyles(id);

@@ -46,6 +46,10 @@ export interface Scope {
   sharedCache?: SharedRun | undefined;
   /** Set inside `"use cache: request"`. */
   isCached?: boolean;
+  /** Set while a page's shell is made. Notes a hole, and returns what stands in for it. */
+  leaveHole?: (name: string, hole: unknown) => string;
+  /** React's own object for the first Flight render in this scope that is meant for the browser. */
+  pageRender?: object | undefined;
   /** Results and runs of cached functions that belong to this request. */
   memo: Map<string, unknown>;
   /** The real errors of cached components that were streamed into this render, by their digests. */

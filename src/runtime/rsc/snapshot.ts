@@ -38,6 +38,14 @@ const readingMap = anyKey((moduleId) =>
 
 /** Server components that a snapshot holds as references, so that they run each time that it is read. */
 export const deferredComponents = new Map<string, unknown>();
+/** Starts the id of each. */
+export const DEFERRED = 'flightpack-hole:';
+
+/** False if the snapshot names a deferred component whose chunk this instance has not loaded. */
+export const canRead = (snapshot: Uint8Array): boolean =>
+  (new TextDecoder().decode(snapshot).match(/(?<!\\)"flightpack-hole:(?:[^"\\]|\\.)+"/g) ?? []).every(
+    (quoted) => deferredComponents.has(JSON.parse(quoted) as string),
+  );
 
 /** For reading a snapshot while it is being written. */
 export interface SnapshotListener {

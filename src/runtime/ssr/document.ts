@@ -2,15 +2,18 @@ import { createElement, use, type ReactElement, type ReactNode } from 'react';
 import type { RenderToReadableStreamOptions } from 'react-dom/server';
 import type { HtmlOptions } from '../http/exchange.js';
 import type { Payload } from '../protocol.js';
-import { RenderContext, type HtmlRenderState } from '../render-context.js';
+import { RenderContext } from '../render-context.js';
 import { UrlContext } from '../url-context.js';
-import { getBootstrapAssets } from './flight-client.js';
+import { getBootstrapAssets } from '../bootstrap-assets.js';
 
 /** React only puts links to chunks and styles in the HTML if it meets them inside the render, so `read` runs there. */
-export function documentOf(read: () => PromiseLike<Payload>, state: HtmlRenderState): ReactElement {
+export function documentOf(
+  read: () => PromiseLike<Payload>,
+  { state, resume }: Pick<HtmlOptions, 'state' | 'resume'>,
+): ReactElement {
   let payload: PromiseLike<Payload> | undefined;
   const Document = (): ReactNode => {
-    const { root, url } = use((payload ??= read()));
+    const { root, url } = use((payload ??= resume ? resume.adopt(read(), state) : read()));
     return createElement(UrlContext, { value: url }, root);
   };
   return createElement(RenderContext, { value: state }, createElement(Document));

@@ -3,7 +3,7 @@ import '../async-storage.js';
 import { preinit } from 'react-dom';
 import * as flight from 'react-server-dom-webpack/client';
 import type { ManifestEntry, SsrManifest } from '../../manifests/types.js';
-import { entryAssets, manifests } from '../manifests.js';
+import { manifests } from '../manifests.js';
 import { chunkPairs } from '../protocol.js';
 
 let byModuleId: Map<string, ManifestEntry> | undefined;
@@ -44,28 +44,4 @@ export function createFromReadableStream<Value = unknown>(
     ...options,
     serverConsumerManifest: consumerManifest(options.nonce),
   }) as Promise<Value>;
-}
-
-type Script = string | { src: string; crossOrigin: string; integrity?: string };
-
-export interface BootstrapAssets {
-  /** These two are options of React's HTML renderers. One is empty, depending on the client's output format. */
-  bootstrapScripts: Script[];
-  bootstrapModules: Script[];
-  /** The CSS that the client entry imports. */
-  styles: string[];
-}
-
-/** What starts a client entry. Default: `main`, or the first that can hydrate. */
-export function getBootstrapAssets(entry?: string): BootstrapAssets {
-  const { scripts, styles } = entryAssets(entry);
-  const { crossOrigin, integrity, ssr } = manifests;
-  const urls = crossOrigin
-    ? scripts.map((src) => ({ src, crossOrigin, ...(integrity && { integrity: integrity[src]! }) }))
-    : [...scripts];
-  return {
-    bootstrapScripts: ssr.moduleLoading ? urls : [],
-    bootstrapModules: ssr.moduleLoading ? [] : urls,
-    styles: [...styles],
-  };
 }

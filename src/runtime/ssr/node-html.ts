@@ -1,5 +1,5 @@
 import { AsyncResource } from 'node:async_hooks';
-import { renderToPipeableStream } from 'react-dom/server';
+import { renderToPipeableStream, resumeToPipeableStream, type PipeableStream } from 'react-dom/server';
 import { createFromNodeStream } from 'react-server-dom-webpack/client';
 import type { HtmlOptions, HtmlRender } from '../http/exchange.js';
 import { pipeInto, type Sink } from '../http/flows.js';
@@ -23,19 +23,23 @@ export function renderHtml(options: HtmlOptions, sink: Sink): HtmlRender {
     emit = ([name, value]) => context.runInAsyncScope(() => listeners[name]?.(value));
     early.splice(0).forEach(emit);
     return payload;
-  }, options.state);
+  }, options);
 
   let resume: (() => void) | undefined;
   let hasFailed = false;
-  const render = renderToPipeableStream(page, {
+  const settings = {
     ...reactOptions(options),
     [options.waitForAll ? 'onAllReady' : 'onShellReady']: () =>
       void (hasFailed || (resume = pipeInto(render, sink))),
-    onShellError(error) {
+    onShellError(error: unknown) {
       hasFailed = true;
       sink.fail(error);
     },
-  });
+  };
+  const render: PipeableStream = options.resume
+    ? // React's types say that this returns a promise.
+      (resumeToPipeableStream(page, options.resume.postponed, settings as never) as never)
+    : renderToPipeableStream(page, settings);
   return {
     input: {
       write: (bytes) => (emit(['data', bytes]), true),

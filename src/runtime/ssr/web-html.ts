@@ -1,5 +1,5 @@
 import '../async-storage.js';
-import { renderToReadableStream } from 'react-dom/server';
+import { renderToReadableStream, resume as resumeRender } from 'react-dom/server';
 import { openStream } from '../bytes.js';
 import type { HtmlOptions, HtmlRender } from '../http/exchange.js';
 import { readInto, type Sink } from '../http/flows.js';
@@ -10,11 +10,12 @@ export function renderHtml(options: HtmlOptions, sink: Sink): HtmlRender {
   const [payload, input] = openStream();
   const controller = new AbortController();
   let resume: (() => void) | undefined;
-  const page = documentOf(
-    () => createFromReadableStream(payload, { nonce: options.state.nonce }),
-    options.state,
-  );
-  renderToReadableStream(page, { ...reactOptions(options), signal: controller.signal })
+  const page = documentOf(() => createFromReadableStream(payload, { nonce: options.state.nonce }), options);
+  const settings = { ...reactOptions(options), signal: controller.signal };
+  (options.resume
+    ? resumeRender(page, options.resume.postponed, settings as never)
+    : renderToReadableStream(page, settings)
+  )
     .then(async (stream) => {
       if (options.waitForAll) await stream.allReady;
       else stream.allReady.catch(() => {});

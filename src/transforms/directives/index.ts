@@ -1,12 +1,22 @@
 // The table of directives. A new one is a file in this folder, a row here, and a folder in `runtime/`.
 import { cache } from './cache.js';
 import { client } from './client.js';
+import { dynamic } from './dynamic.js';
 import { clientEntry, serverEntry } from './entries.js';
 import { server } from './server.js';
+import { staticDirective } from './static.js';
 import type { BuiltInDirective } from './types.js';
 
 /** Where a file starts with several, the first here that replaces it wins. */
-export const DIRECTIVES: readonly BuiltInDirective[] = [clientEntry, serverEntry, client, server, cache];
+export const DIRECTIVES: readonly BuiltInDirective[] = [
+  clientEntry,
+  serverEntry,
+  client,
+  server,
+  cache,
+  staticDirective,
+  dynamic,
+];
 
 export const SERVER_CODE_DIRECTIVES = DIRECTIVES.filter(({ marksServerCode }) => marksServerCode).map(
   ({ name }) => name,

@@ -1,0 +1,23 @@
+import { getRequest } from 'flightpack/server';
+import { Suspense } from 'react';
+
+export const shell = true;
+
+async function Announcement() {
+  'use dynamic';
+  const [language = 'en'] = getRequest().headers.get('accept-language')?.match(/^\w+/) ?? [];
+  return <p id="announcement">{`Your announcements will be in "${language}".`}</p>;
+}
+
+export default function Departures() {
+  return (
+    <>
+      <title>Departures</title>
+      <h1>Departures</h1>
+      <p>This page is rendered once a minute. Only the line below is rendered for you.</p>
+      <Suspense fallback={<p>One moment…</p>}>
+        <Announcement />
+      </Suspense>
+    </>
+  );
+}

@@ -1,0 +1,21 @@
+import { forServerComponents } from './static.js';
+import type { BuiltInDirective } from './types.js';
+
+/**
+ * Makes a component a hole in a cached tree.
+ *
+ *     async function Cart() {       var Cart = dynamicComponent(hoisted, { id, name });
+ *       'use dynamic';           →  function hoisted(captures, ...args) { … }
+ *     }                             registerHole(hoisted, { id, name });
+ */
+export const dynamic: BuiltInDirective = {
+  name: 'dynamic',
+  environments: ['rsc', 'ssr', 'client'],
+  isCheckedInAppOnly: true,
+  isBare: true,
+  runtime: { server: 'dynamic/dynamic' },
+  handlers: ({ options }) =>
+    forServerComponents('use dynamic', (fn) =>
+      fn.wrap({ from: options.runtimeOf('dynamic'), name: 'dynamicComponent', register: 'registerHole' }),
+    ),
+};
