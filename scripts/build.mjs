@@ -14,7 +14,7 @@ const compile = (...args) =>
   execFileSync(process.execPath, [tsc, '--noCheck', ...args], { cwd: root, stdio: 'inherit' });
 compile('--emitDeclarationOnly');
 compile('--project', 'tsconfig.runtime.json');
-// Comments stay where users meet them: in the declarations, and in the code that joins their bundles.
+// Comments stay in the declarations, where users meet them.
 compile('--declaration', 'false', '--removeComments');
 // Bundlers skip every other runtime file that an app does not use.
 const sideEffects = ['async-storage', 'react-server', 'markers/*', 'dev/*-entry', 'generated/styles'].map(
@@ -42,6 +42,9 @@ for (const name of readdirSync(dist, { recursive: true })) {
   else if (name.endsWith('.js'))
     writeFileSync(
       path,
-      readFileSync(path, 'utf8').replace(/^( {4})+/gm, (indent) => '\t'.repeat(indent.length / 4)),
+      readFileSync(path, 'utf8')
+        // `--removeComments` would also take the runtime's hints for bundlers, which never start a line.
+        .replace(/^ *(?:\/\/.*|\/\*\*[^]*?\*\/)\n/gm, (comment) => (name.startsWith('esm') ? '' : comment))
+        .replace(/^( {4})+/gm, (indent) => '\t'.repeat(indent.length / 4)),
     );
 }

@@ -129,5 +129,7 @@ test('once the store has taken an invalidation, no later call gets the old value
     numRuns: Number(process.env.MODEL_RUNS ?? 300),
     endOnFailure: true,
   });
+  // Invalidations that are still being retried need a store that answers.
+  for (const cache of instances) cache.setCacheStore(cache.createMemoryStore());
   expect(Math.min(seen.hits, seen.refusals)).toBeGreaterThan(100);
 });

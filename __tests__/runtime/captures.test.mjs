@@ -44,6 +44,10 @@ describe.each(BUNDLERS)('%s', (bundler) => {
         await callAction(url, id, [seal('0:{"value":{"captures":{"path":"/stored"},"paths":[["path"]]}}\n')])
       ).text(),
     ).toContain('saved /stored');
+    // As flightpack 0.1 wrote it.
+    const stored =
+      'v1.l2tegt9qb7xd4l1xLuIjSojziFp4mbgIYJcohlNeCXwexzzxa8f1hrhXUCU+p4XpkCM2hSZ6/i/04IuhahMYlZIJ4hgI4nFjuaMtCCcTYknaae3jVZxFmkkWjvcl';
+    expect(await (await callAction(url, id, [stored])).text()).toContain('saved /from-0.1');
     // From a version of the function that captured less.
     expect(
       (

@@ -6,7 +6,8 @@ import { prerender } from 'flightpack/static';
 import { decodeShell } from '../../dist/esm/runtime/static/shell.js';
 import { newPage, open, see, styleOf } from '../support/browser.mjs';
 import { build, BUNDLERS } from '../support/bundle.mjs';
-import { createApp, useFixtures } from '../support/project.mjs';
+import { openHot, startDev } from '../support/dev.mjs';
+import { createApp, useFixtures, writeFiles } from '../support/project.mjs';
 import { getText, serve, until, visibleText } from '../support/serve.mjs';
 import { FOR_WORKERD, serveInWorkerd } from '../support/workerd.mjs';
 
@@ -122,11 +123,11 @@ describe.each(BUNDLERS.flatMap((bundler) => ['node', 'workerd'].map((host) => [b
 
     test('200 users at once share one shell, and each sees only their own hole', async () => {
       if (host === 'workerd') await title('/shop');
-      const names = Array.from({ length: 200 }, (_, index) => `u${index}x`);
+      const names = Array.from({ length: 200 }, (_, index) => `u_${index}_x`);
       const pages = await Promise.all(
         names.map((name, index) => getText(`${url}/shop`, as(name, index % 4 ? {} : FLIGHT))),
       );
-      expect(pages.map((text) => [...new Set(text.match(/u\d+x\d|shop\d/g))])).toEqual(
+      expect(pages.map((text) => [...new Set(text.match(/u_\d+_x\d|\bshop\d\b/g))])).toEqual(
         names.map((name) => ['shop1', `${name}2`]),
       );
       expect(pages.join()).not.toContain('HUSH');
@@ -267,6 +268,31 @@ describe.each(BUNDLERS.flatMap((bundler) => ['node', 'workerd'].map((host) => [b
       // A run in the new instance would count from 1.
       expect(await getText(`${warm.url}/shop`, as('hal'))).toMatch(/shop2.*hal2/s);
     });
+  },
+);
+
+test.each(BUNDLERS)(
+  'on %s, both work at the top of a file, and in development an edit shows',
+  async (bundler) => {
+    const page = (
+      title,
+    ) => `'use static'; import { Suspense } from 'react'; import { Agent } from './Agent'; import { Ready } from './Ready';
+    export const Document = () => <html><head><link rel="icon" href="data:," /></head><body><Ready /><h1>${title}</h1><Suspense><Agent /></Suspense></body></html>;`;
+    const root = createApp({
+      'src/Document.jsx': page('first'),
+      'src/Agent.jsx': `'use dynamic'; import { getRequest } from 'flightpack/server';
+      export function Agent() { return <p>{new URL(getRequest().url).search}</p>; }`,
+    });
+    const { url } = await startDev(bundler, root);
+    expect(visibleText(await getText(`${url}/?a`))).toContain('first?a');
+    const tab = await openHot(`${url}/?b`);
+    await see(tab, 'p', '?b');
+    writeFiles(root, { 'src/Document.jsx': page('second') });
+    await see(tab, 'h1', 'second');
+    expect([visibleText(await getText(`${url}/?c`)), tab.problems]).toEqual([
+      expect.stringContaining('second?c'),
+      [],
+    ]);
   },
 );
 

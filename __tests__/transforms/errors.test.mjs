@@ -196,6 +196,18 @@ test.each([
   expect(advice).toMatch(cure);
 });
 
+test.each([
+  ['client', `export function A() { 'use static'; }`, /"use static" cannot be used in client code/],
+  ['ssr', `'use dynamic'; export function A() {}`, /"use dynamic" cannot be used in client code/],
+  ['rsc', `export function* A() { 'use dynamic'; }`, /cannot be a generator/],
+  ['rsc', `export function A() { 'use statik'; }`, /Write exactly "use static"/],
+  ['rsc', `export function A() { 'use static: request'; }`, /has no variant "request"/],
+  ['rsc', `export function A() { 'use static; stale=soon'; }`, /stale must be a positive whole number/],
+  ['rsc', `export async function A() { 'use cache; profile=hours'; }`, /no cache profile "hours"/],
+])('in the %s layer, %s is refused', (environment, code, message) => {
+  expect(() => compileFor(environment, code)).toThrow(message);
+});
+
 test('libraries are spared what their users cannot mend, but never a leak', () => {
   const inLibrary = (code) => compileFor('rsc', code, { filename: 'node_modules/lib/index.js' }).code;
   const stray = `import { useId } from 'react';\n'use client';`;

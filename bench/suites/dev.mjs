@@ -20,7 +20,13 @@ function backdate({ folder }) {
 }
 
 async function timeUntilShown(port, path, text, since = performance.now()) {
-  while (!(await (await fetch(`http://127.0.0.1:${port}${path}`)).text()).includes(text)) {
+  // A server that was blocked for long closes its idle connections, just as one is used again.
+  const load = () =>
+    fetch(`http://127.0.0.1:${port}${path}`).then(
+      (response) => response.text(),
+      () => '',
+    );
+  while (!(await load()).includes(text)) {
     if (performance.now() - since > 120_000) throw new Error(`${path} never showed ${text}.`);
     await sleep(POLL_MS);
   }

@@ -1,6 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
 
 export type Next = (error?: unknown) => void;
 export type NodeHandler = (req: IncomingMessage, res: ServerResponse, next: Next) => unknown;
@@ -28,6 +27,26 @@ function toRequest(req: IncomingMessage & { originalUrl?: string }, res: ServerR
   });
 }
 
+/** By hand, since `pipeline` and `Readable.fromWeb` cost a small page much of its time. */
+async function sendBody(body: ReadableStream<Uint8Array>, res: ServerResponse): Promise<void> {
+  const reader = body.getReader();
+  let resume: (() => void) | undefined;
+  // The client may leave at any time, and that is no error.
+  const leave = (): void => {
+    if (!res.writableEnded) reader.cancel().catch(() => {});
+    resume?.();
+  };
+  if (res.destroyed) return leave();
+  res.once('close', leave).on('drain', () => resume?.());
+  try {
+    for (let next = await reader.read(); !next.done; next = await reader.read())
+      if (!res.write(next.value) && !res.destroyed) await new Promise<void>((resolve) => (resume = resolve));
+    res.end();
+  } catch {
+    res.destroy();
+  }
+}
+
 function fromFetch(handler: FetchHandler, env: unknown): NodeHandler {
   const context = {
     waitUntil: (promise: Promise<unknown>) => void promise.catch(console.error),
@@ -40,8 +59,7 @@ function fromFetch(handler: FetchHandler, env: unknown): NodeHandler {
     res.statusCode = response.status;
     for (const [name, value] of response.headers) res.appendHeader(name, value);
     if (!response.body) return void res.end();
-    // The client may leave at any time, and that is no error.
-    await pipeline(Readable.fromWeb(response.body as never), res).catch(() => {});
+    await sendBody(response.body, res);
   };
 }
 

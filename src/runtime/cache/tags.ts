@@ -46,22 +46,23 @@ async function readVersion(tag: string): ReturnType<typeof read> {
   return owed.has(tag) ? DOWN : version;
 }
 
-const creating = new Map<string, Promise<string>>();
+const creatingAnywhere = new Map<string, unknown>();
 
 async function versionOf(tag: string): Promise<string> {
-  const earlier = creating.get(tag);
+  // In workerd, a request that waits for another's promise hangs if that request is cancelled.
+  const creating = isWorkerd ? (scopes.getStore()?.memo ?? new Map()) : creatingAnywhere;
+  const name = `tag ${tag}`;
+  const earlier = creating.get(name);
   const stored = await readVersion(tag);
   if (stored !== null) return stored === DOWN ? UNKNOWN : stored;
   const create = async (): Promise<string> => {
     const [key, version] = [await tagKey(tag), `v${randomHex(12)}`];
     return (await write(key, version)) ? version : UNKNOWN;
   };
-  // In workerd, a request that waits for another's promise hangs if that request is cancelled.
-  if (isWorkerd) return create();
-  const joined = creating.get(tag) ?? earlier;
+  const joined = (creating.get(name) ?? earlier) as Promise<string> | undefined;
   if (joined) return joined;
-  const created = create().finally(() => creating.delete(tag));
-  creating.set(tag, created);
+  const created = create().finally(() => creating.delete(name));
+  creating.set(name, created);
   return created;
 }
 

@@ -1,4 +1,5 @@
 // Format 1: "v1." and the base64 of a 12-byte IV, the AES-256-GCM ciphertext and its tag. See docs/wire-format.md.
+import { isWorkerd } from '../async-storage.js';
 import { concat, fromBase64, toBase64, utf8, type Bytes } from '../bytes.js';
 import { scopes } from './scope.js';
 import { activeSecrets } from './secrets.js';
@@ -55,19 +56,42 @@ const algorithm = (iv: Bytes, id: string): AesGcmParams => ({
  * Within one tab, equal captures get the same text, so that the browser can keep the function's identity. The IV is then
  * a MAC of all that is encrypted, so it never repeats for other content. No two tabs can compare their texts.
  */
-async function chooseIv({ mac }: Keys, bytes: Bytes, id: string): Promise<Bytes> {
+function ivInput(bytes: Bytes, id: string): Bytes | undefined {
   const tab = scopes.getStore()?.request?.tab;
-  if (!tab) return crypto.getRandomValues(new Uint8Array(IV_SIZE));
-  return new Uint8Array(
-    await crypto.subtle.sign('HMAC', mac, concat([utf8(JSON.stringify([tab, id])), bytes])),
-    0,
-    IV_SIZE,
-  );
+  return tab ? concat([utf8(JSON.stringify([tab, id])), bytes]) : undefined;
+}
+
+const randomIv = (): Bytes => crypto.getRandomValues(new Uint8Array(IV_SIZE));
+
+/** On Node, each Web Crypto call is a trip to another thread, which takes far longer than the work. */
+const nodeCrypto = !isWorkerd && globalThis.process?.getBuiltinModule?.('node:crypto');
+const rawKeys = new Map<string, Uint8Array[]>();
+
+function encryptOnNode(
+  node: Exclude<typeof nodeCrypto, false>,
+  secret: string,
+  bytes: Bytes,
+  id: string,
+): string {
+  const derive = (purpose: string): Uint8Array =>
+    new Uint8Array(node.hkdfSync('sha256', secret, '', `flightpack ${purpose} v1`, 32));
+  if (!rawKeys.has(secret)) rawKeys.set(secret, ['captures', 'capture ivs'].map(derive));
+  const [cipherKey, macKey] = rawKeys.get(secret)!;
+  const input = ivInput(bytes, id);
+  const iv = input
+    ? node.createHmac('sha256', macKey!).update(input).digest().subarray(0, IV_SIZE)
+    : randomIv();
+  const cipher = node.createCipheriv('aes-256-gcm', cipherKey!, iv).setAAD(utf8(VERSION + id));
+  return VERSION + toBase64(concat([iv, cipher.update(bytes), cipher.final(), cipher.getAuthTag()]));
 }
 
 export async function encrypt(bytes: Bytes, id: string): Promise<string> {
   const [key] = await keys();
-  const iv = await chooseIv(key!, bytes, id);
+  if (nodeCrypto) return encryptOnNode(nodeCrypto, activeSecrets()[0]!, bytes, id);
+  const input = ivInput(bytes, id);
+  const iv = input
+    ? new Uint8Array(await crypto.subtle.sign('HMAC', key!.mac, input), 0, IV_SIZE)
+    : randomIv();
   return (
     VERSION +
     toBase64(concat([iv, new Uint8Array(await crypto.subtle.encrypt(algorithm(iv, id), key!.cipher, bytes))]))
