@@ -352,7 +352,7 @@ describe.each(PAIRS)('the %s adapter, built by %s', (adapter, bundler) => {
       [['user=grace; Path=/; HttpOnly', 'token=a=b'], 'theme=dark; user=grace; token=a=b'],
       [['user=; Max-Age=0', 'theme=x; expires=Thu, 01 Jan 1970 00:00:00 GMT'], 'null'],
       [['user=grace; Max-Age=60; Expires=Thu, 01 Jan 1970 00:00:00 GMT'], 'theme=dark; user=grace'],
-      [['user=grace; Path=/sess', 'here=1; Path=/session'], 'user=ada; theme=dark; here=1'],
+      [['user=grace; Path=/sess', 'here=1; Path=/session'], 'here=1; user=ada; theme=dark'],
     ])(
       'the page after an action that sets %j sees %j, as does the one after a call',
       async (lines, expected) => {
@@ -387,12 +387,13 @@ describe.each(PAIRS)('the %s adapter, built by %s', (adapter, bundler) => {
 
     test('a changed, swapped or missing capture is refused, and the function does not run', async () => {
       const html = await getText(`${url}/forms`);
-      const sealedIn = (fields) => [...fields].find(([, value]) => value.startsWith('"v1.'));
+      const sealedIn = (fields) =>
+        [...fields].map(([name, value]) => [name, /"v1\.[^"]*"/.exec(value)?.[0]]).find(([, found]) => found);
       const [name, sealed] = sealedIn(formFields(html, 'other'));
       expect(sealedIn(formFields(await getText(`${url}/forms`), 'other'))[1]).not.toBe(sealed);
       const send = async (value) => {
         const body = formFields(html, 'other');
-        body.set(name, value);
+        body.set(name, body.get(name).replace(sealed, value));
         return (await fetch(url, { method: 'POST', body })).status;
       };
       const flipped = sealed.slice(0, 30) + (sealed[30] === 'A' ? 'B' : 'A') + sealed.slice(31);

@@ -12,7 +12,10 @@ async function instance() {
   const root = scratchFolder();
   cpSync(join(REPOSITORY, 'dist/esm'), root, { recursive: true });
   const load = (name) => import(pathToFileURL(join(root, `runtime/${name}.js`)));
-  return Object.assign({}, ...(await Promise.all(['cache', 'cache/read-through', 'rsc/scope'].map(load))));
+  return Object.assign(
+    {},
+    ...(await Promise.all(['cache', 'cache/entry', 'cache/read-through', 'rsc/scope'].map(load))),
+  );
 }
 
 const turn = () => new Promise(setImmediate);
@@ -27,6 +30,52 @@ const steps = fc.array(
   { minLength: 60, maxLength: 160 },
 );
 
+test('an entry that flightpack 0.1 stored is a hit, until its tag or its function is invalidated', async () => {
+  const cache = await instance();
+  const items = {
+    'flightpack:value:old':
+      'flightpack1:{"flight":"MDp7InZhbHVlIjoib2xkIn0K","styles":[],"tags":{"a":"v1"},"expires":null}',
+    'flightpack:tag:ca978112ca1bbdcafac231b39a23dc4da786eff8147c4e72b9807785afee48bb': 'v1',
+  };
+  const flightAfter = async (...tags) => {
+    cache.setCacheStore(cache.createMemoryStore({ items }));
+    await cache.invalidate(...tags);
+    const { done } = await cache.readThrough({
+      key: 'flightpack:value:old',
+      settings: { tags: ['\0function', 'a'] },
+      encode: cache.encodeEntry,
+      decode: cache.decodeEntry,
+      produce: () => ({ output: Promise.resolve({ flight: Buffer.from('new'), styles: [] }) }),
+    });
+    return String(Buffer.from((await done).flight));
+  };
+  expect([await flightAfter(), await flightAfter('a'), await flightAfter('\0function')]).toEqual([
+    '0:{"value":"old"}\n',
+    'new',
+    'new',
+  ]);
+});
+
+test("another instance's invalidation counts although the run adds its tag only afterwards", async () => {
+  const [reader, writer] = [await instance(), await instance()];
+  const store = reader.createMemoryStore();
+  for (const cache of [reader, writer]) cache.setCacheStore(store);
+  let runs = 0;
+  const read = async () => {
+    const produce = async (scope) => {
+      const value = ++runs;
+      // The second run knows the tag in advance, so the invalidation of another one does not concern it.
+      await writer.invalidate(value === 1 ? 'late' : 'other');
+      reader.scopes.run(scope, () => reader.cacheTag('late'));
+      return { value };
+    };
+    const job = { key: 'key', settings: { tags: ['own'] }, encode: JSON.stringify, decode: JSON.parse };
+    const { done } = await reader.readThrough({ ...job, produce: (scope) => ({ output: produce(scope) }) });
+    return (await done).value;
+  };
+  expect([await read(), await read(), await read()]).toEqual([1, 2, 2]);
+});
+
 test('once the store has taken an invalidation, no later call gets the old value on any instance', async () => {
   const instances = [await instance(), await instance()];
   const seen = { hits: 0, refusals: 0 };
@@ -36,8 +85,11 @@ test('once the store has taken an invalidation, no later call gets the old value
     const values = new Map();
     /** What could happen next: an operation arrives, its answer does, or a function returns. */
     const events = [];
+    let isOver = false;
     const later = (apply) =>
       new Promise((resolve, reject) => {
+        // Retries outlive their round.
+        if (isOver) return resolve(apply());
         const arrive = (fault) => {
           if (fault === 'refuse') return reject(new Error('refused'));
           const answer = apply();
@@ -62,17 +114,21 @@ test('once the store has taken an invalidation, no later call gets the old value
       [0, 0, 0],
     ];
     instances.forEach((cache, side) => {
-      let epochsSent = 0;
-      let epochsTaken = 0;
+      let hasEpoch = false;
       const store = {
         getItem: (key) => later(() => values.get(key) ?? null),
         setItem(key, value) {
-          const isEpoch = key === 'flightpack:epoch' && ++epochsSent;
-          return later(() => (values.set(key, value), isEpoch && epochsTaken++));
+          const answer = later(() => void values.set(key, value));
+          if (key === 'flightpack:epoch')
+            answer.then(
+              () => (hasEpoch = true),
+              () => (hasEpoch = false),
+            );
+          return answer;
         },
         removeItem(key) {
           const item = itemOfKey.get(key);
-          const [version, isWhole] = [announced[side][item], epochsTaken === epochsSent];
+          const [version, isWhole] = [announced[side][item], hasEpoch];
           return later(() => {
             values.delete(key);
             // A tag that is added late also needs the invalidation's first write.
@@ -122,6 +178,7 @@ test('once the store has taken an invalidation, no later call gets the old value
       events.shift()?.();
       await turn();
     }
+    isOver = true;
     expect(wrong).toEqual([]);
   };
   await fc.assert(fc.asyncProperty(steps, play), {
@@ -129,7 +186,5 @@ test('once the store has taken an invalidation, no later call gets the old value
     numRuns: Number(process.env.MODEL_RUNS ?? 300),
     endOnFailure: true,
   });
-  // Invalidations that are still being retried need a store that answers.
-  for (const cache of instances) cache.setCacheStore(cache.createMemoryStore());
   expect(Math.min(seen.hits, seen.refusals)).toBeGreaterThan(100);
 });

@@ -220,6 +220,27 @@ describe.each(BUNDLERS)('"use cache" on %s', (bundler) => {
       ]).toEqual(['A', 'rgb(1, 0, 0)', 'rgb(2, 0, 0)', []]);
     });
 
+    test('under load, no request after an invalidation gets a value from before it', async () => {
+      const port = await freePort();
+      await startRedis(port);
+      const readers = [reader(await instance(port, 'A')), reader(await instance(port, 'B'))];
+      const seen = new Set();
+      let isOver = false;
+      const load = [...readers, ...readers].map(async (read) => {
+        while (!isOver) seen.add(await read('tagged/load'));
+      });
+      const repeated = [];
+      for (let round = 0; round < 20; round++) {
+        const old = new Set([await readers[0]('tagged/load'), ...seen]);
+        await readers[round % 2]('invalidate/a');
+        for (const value of await Promise.all(readers.map((read) => read('tagged/load'))))
+          if (old.has(value)) repeated.push(value);
+      }
+      isOver = true;
+      await Promise.all(load);
+      expect([repeated, seen.size > 10]).toEqual([[], true]);
+    });
+
     test('an instance with another secret does not get forms that it could not open', async () => {
       const port = await freePort();
       await startRedis(port);

@@ -46,7 +46,9 @@ export async function prepareSplice({ type, props }: ReactElement<object>): Prom
 
 /** Lets the page that is being rendered use such rows. They are sent only if it really renders their element. */
 export function allowSplices(): void {
-  const render = scopes.getStore()?.pageRender;
+  const scope = scopes.getStore();
+  // A shell is stored, and its row numbers could then meet the same ones from another instance.
+  const render = scope?.sharedCache ? undefined : scope?.pageRender;
   if (!render || blocksIn.has(render) || !isSpliceable(render)) return;
   const blocks = new Set<number>();
   blocksIn.set(render, blocks);

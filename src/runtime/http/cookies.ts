@@ -71,7 +71,8 @@ export function applyCookies({ headers, url }: Request, setCookies: string[]): v
     const mayBeSame = ({ name, path }: Cookie): boolean => name === cookie.name && path === undefined;
     let at = jar.findIndex(isSame);
     if (at < 0) at = cookie.path === '/' ? jar.findLastIndex(mayBeSame) : jar.findIndex(mayBeSame);
-    jar.splice(at < 0 ? jar.length : at, 1, ...(cookie.isExpired ? [] : [cookie]));
+    if (at >= 0) jar.splice(at, 1);
+    if (!cookie.isExpired) jar.push(cookie);
   }
   const pairs = jar
     .toSorted((a, b) => (b.path ?? '/').length - (a.path ?? '/').length)

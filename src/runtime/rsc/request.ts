@@ -4,7 +4,8 @@ import { scopes, type RequestState } from './scope.js';
 export function current(caller: string): RequestState {
   const scope = scopes.getStore();
   if (scope?.sharedCache?.staticName !== undefined) {
-    const component = /^\s*at (?:async )?([A-Z]\w{2,}) /m.exec(new Error().stack ?? '')?.[1];
+    // Only the stack knows the component, and only if the server is not minified.
+    const component = /^\s*at (?:async )?(?!Snapshot )([A-Z]\w{2,}) /m.exec(new Error().stack ?? '')?.[1];
     throw new Error(
       `flightpack: ${caller}() was called ${component ? `by <${component}> ` : ''}in the static part of <${scope.sharedCache.staticName}>, which other users get too. Add "use dynamic" to the component that calls it, and put a <Suspense> above that.`,
     );

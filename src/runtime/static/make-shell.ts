@@ -81,7 +81,8 @@ export async function makeShell(
     html,
     postponed: rendered?.postponed ?? null,
     holes: await scopes.run({ ...newScope(), sharedCache: scope.sharedCache, holdsStyles: true }, () =>
-      writeSnapshot(() => holes.map(([, hole]) => hole)),
+      // Not as an array, whose elements React would want keys for.
+      writeSnapshot(() => ({ ...holes.map(([, hole]) => hole) })),
     ),
     styles: [...scope.styles],
     url: part ? { part, value: urlPart(url, part) } : null,

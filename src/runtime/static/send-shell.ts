@@ -72,9 +72,9 @@ export async function sendShell(
   const scope = scopes.getStore()!;
   for (const [href, rank] of shell.styles) scope.styles.set(href, rank);
   // Decoded each time, so that a hole which changes its props changes no one else's.
-  const { value: holes } = await readSnapshot<ReactNode[]>(shell.holes);
+  const { value: holes } = await readSnapshot<Record<number, ReactNode>>(shell.holes);
   if (reply.isClosed) return;
-  const model = createElement(StartingAt, { flightpackFirstRow: HOLES_ROW, value: { ...holes } });
+  const model = createElement(StartingAt, { flightpackFirstRow: HOLES_ROW, value: holes });
   const flight: Renderers['flight'] = (payload, options, sink) => {
     sink.write(utf8(payloadRow(payload, shell)));
     return renderers.flight(model as never, options, sink);

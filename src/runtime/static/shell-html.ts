@@ -120,7 +120,7 @@ const resumeOptions = (shell: Shell): HtmlOptions['resume'] => ({
   postponed: JSON.parse(shell.postponed ?? 'null'),
   async adopt(payload, state) {
     if (!trees.has(shell)) trees.set(shell, await readTree(shell));
-    const { url, holes } = (await payload) as Payload & { holes: Promise<ReactNode[]> };
+    const { url, holes } = (await payload) as Payload & { holes: Promise<Record<number, ReactNode>> };
     state.renderHole = (index) => use(holes)[index];
     return { buildId: '', root: trees.get(shell), url };
   },
