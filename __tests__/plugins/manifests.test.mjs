@@ -239,7 +239,7 @@ describe.each(BUNDLERS)('%s', (bundler) => {
 test('ids are the same on both bundlers, and name neither file nor export', async () => {
   const root = createApp(FILES);
   const ids = [];
-  for (const bundler of BUNDLERS) {
+  for (const bundler of ['webpack', 'rspack']) {
     const { clientManifest, serverManifest } = await build(bundler, root);
     ids.push([...Object.keys(clientManifest), ...Object.keys(serverManifest)].sort());
   }
