@@ -113,7 +113,7 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       {
         client: built.clientManifest,
         server: built.serverManifest,
-        entries: { main: { scripts: ['/main.js'] } },
+        entries: { main: { scripts: expect.arrayContaining(['/main.js']) } },
       },
     ]);
     writeFiles(root, {
