@@ -105,6 +105,7 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     const built = await build(bundler, root, {
       mode,
       css: 'native',
+      whole: true,
       client: (config) => (config.entry = './src/client.jsx'),
       rsc: { ssr: false, onManifests: (given) => manifests.push(given) },
     });
@@ -113,7 +114,7 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       {
         client: built.clientManifest,
         server: built.serverManifest,
-        entries: { main: { scripts: expect.arrayContaining(['/main.js']) } },
+        entries: { main: { scripts: ['/main.js'] } },
       },
     ]);
     writeFiles(root, {
