@@ -14,19 +14,23 @@ export function concat(chunks: Uint8Array[]): Bytes {
   return whole;
 }
 
-export function toBase64(bytes: Uint8Array): string {
+/** One character for each byte. */
+export function toBinaryText(bytes: Uint8Array): string {
   let text = '';
   for (let at = 0; at < bytes.length; at += 0x2000)
     text += String.fromCharCode(...bytes.subarray(at, at + 0x2000));
-  return btoa(text);
+  return text;
 }
 
-export function fromBase64(text: string): Bytes {
-  const binary = atob(text);
+export function fromBinaryText(binary: string): Bytes {
   const bytes = new Uint8Array(binary.length);
   for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);
   return bytes;
 }
+
+export const toBase64 = (bytes: Uint8Array): string => btoa(toBinaryText(bytes));
+
+export const fromBase64 = (text: string): Bytes => fromBinaryText(atob(text));
 
 export const toHex = (bytes: Uint8Array): string =>
   Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');

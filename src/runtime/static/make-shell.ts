@@ -1,6 +1,6 @@
 // Renders the static part of a page, once.
 import { createElement, type ReactNode } from 'react';
-import { randomHex, sha256, utf8, type Bytes } from '../bytes.js';
+import { fromBinaryText, randomHex, sha256, toBinaryText, utf8, type Bytes } from '../bytes.js';
 import type { Output } from '../http/exchange.js';
 import { PageWriter } from '../http/page-writer.js';
 import { PageStyles } from '../http/styles.js';
@@ -14,21 +14,6 @@ import { FIRST_SLOT_ROW, TREE_ROW, urlPart, type Shell } from './shell.js';
 
 /** The page has no shell, though its server components are sound. An ordinary render shows why. */
 export class NoShell extends Error {}
-
-/** Rows can hold bytes that are no text, so this maps each byte to one character and back. */
-function replaceInBytes(
-  bytes: Uint8Array,
-  pattern: RegExp,
-  replace: (match: string, group: string) => string,
-): Bytes {
-  let text = '';
-  for (let at = 0; at < bytes.length; at += 0x2000)
-    text += String.fromCharCode(...bytes.subarray(at, at + 0x2000));
-  text = text.replace(pattern, replace);
-  const result = new Uint8Array(text.length);
-  for (let at = 0; at < text.length; at++) result[at] = text.charCodeAt(at);
-  return result;
-}
 
 async function renderTree(
   page: ReactNode,
@@ -51,7 +36,9 @@ async function renderTree(
   const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
   if (errors.length > 0) throw errors[0];
   const slot = (_: string, index: string): string => `"$L${(FIRST_SLOT_ROW + Number(index)).toString(16)}"`;
-  return { flight: replaceInBytes(bytes, new RegExp(`"${token}(\\d+)"`, 'g'), slot), holes };
+  // Rows can hold bytes that are no UTF-8.
+  const text = toBinaryText(bytes).replace(new RegExp(`"${token}(\\d+)"`, 'g'), slot);
+  return { flight: fromBinaryText(text), holes };
 }
 
 export async function makeShell(
