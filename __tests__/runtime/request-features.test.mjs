@@ -1,9 +1,8 @@
 // after(), notFound(), timeouts and the newer parts of the cache, on Node and in workerd.
 import { hydrated, newPage, open, see } from '../support/browser.mjs';
-import { build, BUNDLERS } from '../support/bundle.mjs';
-import { createApp, useFixtures } from '../support/project.mjs';
-import { formFields, getText, serve, until, visibleText } from '../support/serve.mjs';
-import { FOR_WORKERD, serveInWorkerd } from '../support/workerd.mjs';
+import { BUNDLERS_AND_HOSTS, serveRoutes } from '../support/hosts.mjs';
+import { useFixtures } from '../support/project.mjs';
+import { formFields, getText, until, visibleText } from '../support/serve.mjs';
 
 useFixtures();
 
@@ -96,161 +95,144 @@ const FILES = {
     }`,
 };
 
-const SERVERS = {
-  node: `import { renderRequest } from 'flightpack/node'; import { route } from './pages';
-    export default (req, res) => renderRequest(req, res, ...route(req.url));`,
-  workerd: `import { renderRequest } from 'flightpack/edge'; import { route } from './pages';
-    export default { fetch: (request) => renderRequest(request, ...route(request.url)) };`,
-};
+describe.each(BUNDLERS_AND_HOSTS)('%s, in %s', (bundler, host) => {
+  let url;
+  beforeAll(async () => {
+    const rsc = { cacheProfiles: { brief: { ttl: 100_000, stale: 200_000 } } };
+    ({ url } = await serveRoutes(bundler, host, FILES, { rsc }));
+  });
+  const get = async (path) => visibleText(await getText(`${url}/${path}`));
+  const all = async (...paths) => {
+    const results = [];
+    for (const path of paths) results.push(await get(path));
+    return results.filter(Boolean);
+  };
+  const nextLog = () => until(() => get('log'));
+  afterEach(async () => expect(await get('log')).toBe(''));
 
-describe.each(BUNDLERS.flatMap((bundler) => ['node', 'workerd'].map((host) => [bundler, host])))(
-  '%s, in %s',
-  (bundler, host) => {
-    let url;
-    beforeAll(async () => {
-      const built = await build(bundler, createApp({ ...FILES, 'src/server.jsx': SERVERS[host] }), {
-        ...(host === 'workerd' && FOR_WORKERD),
-        rsc: { cacheProfiles: { brief: { ttl: 100_000, stale: 200_000 } } },
-      });
-      ({ url } = await (host === 'node' ? serve(built) : serveInWorkerd(built)));
-    });
-    const get = async (path) => visibleText(await getText(`${url}/${path}`));
-    const all = async (...paths) => {
-      const results = [];
-      for (const path of paths) results.push(await get(path));
-      return results.filter(Boolean);
-    };
-    const nextLog = () => until(() => get('log'));
-    afterEach(async () => expect(await get('log')).toBe(''));
+  test('after() runs once the response is over, and its errors go to onError', async () => {
+    const response = await fetch(`${url}/after/a`);
+    expect(await all('log', 'open/a')).toEqual([]);
+    await response.text();
+    let log = '';
+    await until(async () => (log += await get('log')).includes('in after'));
+    expect(log).toMatch(/^rendered,?in after$/);
+    await get('open/callback');
+    expect(await nextLog()).toBe('after /after/a');
+  });
 
-    test('after() runs once the response is over, and its errors go to onError', async () => {
-      const response = await fetch(`${url}/after/a`);
-      expect(await all('log', 'open/a')).toEqual([]);
-      await response.text();
-      let log = '';
-      await until(async () => (log += await get('log')).includes('in after'));
-      expect(log).toMatch(/^rendered,?in after$/);
-      await get('open/callback');
-      expect(await nextLog()).toBe('after /after/a');
-    });
+  test('notFound() answers 404 with its page, for a load, a navigation and a form', async () => {
+    const body = formFields(await getText(`${url}/links`), 'f');
+    for (const [path, init] of [
+      ['missing'],
+      ['missing', { headers: { accept: 'text/x-component' } }],
+      ['links', { method: 'POST', body }],
+    ]) {
+      const response = await fetch(`${url}/${path}`, init);
+      expect([response.status, await response.text()]).toEqual([
+        404,
+        expect.stringContaining('Nothing here'),
+      ]);
+    }
+    expect(await get('caught')).toBe('true,true,false');
+  });
 
-    test('notFound() answers 404 with its page, for a load, a navigation and a form', async () => {
-      const body = formFields(await getText(`${url}/links`), 'f');
-      for (const [path, init] of [
-        ['missing'],
-        ['missing', { headers: { accept: 'text/x-component' } }],
-        ['links', { method: 'POST', body }],
-      ]) {
-        const response = await fetch(`${url}/${path}`, init);
-        expect([response.status, await response.text()]).toEqual([
-          404,
-          expect.stringContaining('Nothing here'),
-        ]);
-      }
-      expect(await get('caught')).toBe('true,true,false');
-    });
-
-    test.each(['#missing', '#act', '#late'])(
-      'a click on %s shows that page in the same document',
-      async (selector) => {
-        const page = await open(`${url}/links`);
-        await page.evaluate('window.isSame = true');
-        await page.click(selector);
-        if (selector === '#late')
-          await page
-            .getByText('waiting')
-            .waitFor()
-            .then(() => get('open/nav'));
-        await see(page, 'h1', 'Nothing here');
-        expect(await page.evaluate('window.isSame')).toBe(true);
-      },
-    );
-
-    test('a notFound() after the shell shows that page too', async () => {
-      const page = await newPage();
-      await page.goto(`${url}/lateMissing/load`, { waitUntil: 'commit' });
-      await hydrated(page);
-      await get('open/load');
+  test.each(['#missing', '#act', '#late'])(
+    'a click on %s shows that page in the same document',
+    async (selector) => {
+      const page = await open(`${url}/links`);
+      await page.evaluate('window.isSame = true');
+      await page.click(selector);
+      if (selector === '#late')
+        await page
+          .getByText('waiting')
+          .waitFor()
+          .then(() => get('open/nav'));
       await see(page, 'h1', 'Nothing here');
-    });
+      expect(await page.evaluate('window.isSame')).toBe(true);
+    },
+  );
 
-    test.each([
-      ['shell', 504, /Internal Server Error/],
-      ['boundary', 200, /waiting.*<\/html>$/s],
-    ])('timeout ends a render that hangs in its %s', async (where, status, text) => {
-      const response = await fetch(`${url}/hangs/${where}`);
-      expect([response.status, await response.text()]).toEqual([status, expect.stringMatching(text)]);
-      expect(await get('log')).toMatch(/^flightpack: the request took over 300 ms[^:]*$/);
-    });
+  test('a notFound() after the shell shows that page too', async () => {
+    const page = await newPage();
+    await page.goto(`${url}/lateMissing/load`, { waitUntil: 'commit' });
+    await hydrated(page);
+    await get('open/load');
+    await see(page, 'h1', 'Nothing here');
+  });
 
-    test.each(['server', 'ssr'])(
-      'createFromReadableStream of flightpack/%s works in a server component',
-      async (entry) => {
-        const page = await open(`${url}/replay/${entry}`);
-        await page.click('#count');
-        await see(page, '#count', '1');
-      },
-    );
+  test.each([
+    ['shell', 504, /Internal Server Error/],
+    ['boundary', 200, /waiting.*<\/html>$/s],
+  ])('timeout ends a render that hangs in its %s', async (where, status, text) => {
+    const response = await fetch(`${url}/hangs/${where}`);
+    expect([response.status, await response.text()]).toEqual([status, expect.stringMatching(text)]);
+    expect(await get('log')).toMatch(/^flightpack: the request took over 300 ms[^:]*$/);
+  });
 
-    test('inserted HTML is in the head or before its piece, and belongs to one request', async () => {
-      const responses = await Promise.all(['A', 'B'].map((name) => fetch(`${url}/inserts/${name}`)));
-      await get('open/inserts');
-      const pages = await Promise.all(responses.map((response) => response.text()));
-      expect(pages.map((html) => html.match(/(?<="inserted" content=")\w+|<\/head>|<b>/g))).toEqual([
-        ['shellA', '</head>', 'lateA', '<b>'],
-        ['shellB', '</head>', 'lateB', '<b>'],
-      ]);
-    });
-
-    test('cacheTag adds a tag, and invalidate takes a function', async () => {
-      expect(
-        await all('post/1', 'post/2', 'drop/post:1', 'post/1', 'post/2', 'drop/function', 'post/1', 'post/2'),
-      ).toEqual(['1', '1', '2', '1', '3', '2']);
-    });
-
-    test('a stale value is served while one refresh runs, and if that fails, but not once invalidated', async () => {
-      expect(await all('news', 'skip/100001', 'news', 'news', 'news', 'runs/news', 'open/refresh')).toEqual([
-        '1',
-        '1',
-        '1',
-        '1',
-        '2',
-      ]);
-      await until(async () => (await get('news')) === '2');
-      expect([await all('skip/100001', 'news'), await nextLog()]).toEqual([['2'], 'refresh failed']);
-      expect(await all('drop/news', 'news', 'skip/300001', 'news')).toEqual(['4', '5']);
-    });
-
-    test('a cached component streams on a cold cache, and an error in it is the real one and is not stored', async () => {
-      for (const name of ['good', 'bad']) {
-        const response = await fetch(`${url}/product/${name}`);
-        await get(`open/${name}`);
-        expect(await response.text()).toContain('run 1');
-      }
-      expect(await all('log', 'product/good')).toEqual(['real cause', 'run 1reviews']);
-      await getText(`${url}/product/bad`);
-      expect(await all('runs/bad', 'log')).toEqual(['2', 'real cause']);
-    });
-
-    test('hits of a cached element hydrate and work, and one that is not rendered is not sent', async () => {
-      await all('panel', 'panel');
-      expect(
-        (await getText(`${url}/panel`, { headers: { accept: 'text/x-component' } })).match(/x{5000}/g),
-      ).toHaveLength(1);
-      expect(await getText(`${url}/panel/unused`)).not.toContain('xxx');
-      const page = await open(`${url}/panel`);
+  test.each(['server', 'ssr'])(
+    'createFromReadableStream of flightpack/%s works in a server component',
+    async (entry) => {
+      const page = await open(`${url}/replay/${entry}`);
       await page.click('#count');
       await see(page, '#count', '1');
-      await page.click('#act');
-      expect([await nextLog(), await page.locator('section').count(), page.problems]).toEqual([
-        'kept',
-        2,
-        [],
-      ]);
-    });
+    },
+  );
 
-    test('bytes stay bytes, and the caller keeps its own', async () => {
-      expect(await get('bytes')).toBe('true,10000,10000');
-    });
-  },
-);
+  test('inserted HTML is in the head or before its piece, and belongs to one request', async () => {
+    const responses = await Promise.all(['A', 'B'].map((name) => fetch(`${url}/inserts/${name}`)));
+    await get('open/inserts');
+    const pages = await Promise.all(responses.map((response) => response.text()));
+    expect(pages.map((html) => html.match(/(?<="inserted" content=")\w+|<\/head>|<b>/g))).toEqual([
+      ['shellA', '</head>', 'lateA', '<b>'],
+      ['shellB', '</head>', 'lateB', '<b>'],
+    ]);
+  });
+
+  test('cacheTag adds a tag, and invalidate takes a function', async () => {
+    expect(
+      await all('post/1', 'post/2', 'drop/post:1', 'post/1', 'post/2', 'drop/function', 'post/1', 'post/2'),
+    ).toEqual(['1', '1', '2', '1', '3', '2']);
+  });
+
+  test('a stale value is served while one refresh runs, and if that fails, but not once invalidated', async () => {
+    expect(await all('news', 'skip/100001', 'news', 'news', 'news', 'runs/news', 'open/refresh')).toEqual([
+      '1',
+      '1',
+      '1',
+      '1',
+      '2',
+    ]);
+    await until(async () => (await get('news')) === '2');
+    expect([await all('skip/100001', 'news'), await nextLog()]).toEqual([['2'], 'refresh failed']);
+    expect(await all('drop/news', 'news', 'skip/300001', 'news')).toEqual(['4', '5']);
+  });
+
+  test('a cached component streams on a cold cache, and an error in it is the real one and is not stored', async () => {
+    for (const name of ['good', 'bad']) {
+      const response = await fetch(`${url}/product/${name}`);
+      await get(`open/${name}`);
+      expect(await response.text()).toContain('run 1');
+    }
+    expect(await all('log', 'product/good')).toEqual(['real cause', 'run 1reviews']);
+    await getText(`${url}/product/bad`);
+    expect(await all('runs/bad', 'log')).toEqual(['2', 'real cause']);
+  });
+
+  test('hits of a cached element hydrate and work, and one that is not rendered is not sent', async () => {
+    await all('panel', 'panel');
+    expect(
+      (await getText(`${url}/panel`, { headers: { accept: 'text/x-component' } })).match(/x{5000}/g),
+    ).toHaveLength(1);
+    expect(await getText(`${url}/panel/unused`)).not.toContain('xxx');
+    const page = await open(`${url}/panel`);
+    await page.click('#count');
+    await see(page, '#count', '1');
+    await page.click('#act');
+    expect([await nextLog(), await page.locator('section').count(), page.problems]).toEqual(['kept', 2, []]);
+  });
+
+  test('bytes stay bytes, and the caller keeps its own', async () => {
+    expect(await get('bytes')).toBe('true,10000,10000');
+  });
+});

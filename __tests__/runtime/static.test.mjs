@@ -5,11 +5,11 @@ import { join } from 'node:path';
 import { prerender } from 'flightpack/static';
 import { decodeShell } from '../../dist/esm/runtime/static/shell.js';
 import { newPage, open, see, styleOf } from '../support/browser.mjs';
-import { build, BUNDLERS } from '../support/bundle.mjs';
+import { BUNDLERS } from '../support/bundle.mjs';
 import { openHot, startDev } from '../support/dev.mjs';
+import { BUNDLERS_AND_HOSTS, serveRoutes } from '../support/hosts.mjs';
 import { createApp, useFixtures, writeFiles } from '../support/project.mjs';
 import { getText, serve, until, visibleText } from '../support/serve.mjs';
-import { FOR_WORKERD, serveInWorkerd } from '../support/workerd.mjs';
 
 useFixtures();
 
@@ -85,191 +85,177 @@ const FILES = {
   'src/badge.css': 'em { color: rgb(2, 0, 0) }',
 };
 
-const SERVERS = {
-  node: `import { readFileSync } from 'node:fs';
-    import { createMemoryStore, setCacheStore } from 'flightpack/cache';
-    import { renderRequest } from 'flightpack/node'; import { route } from './pages';
-    if (process.env.SHELLS) setCacheStore(createMemoryStore({ items: JSON.parse(readFileSync(process.env.SHELLS, 'utf8')) }));
-    export default (req, res) => renderRequest(req, res, ...route(req.url));`,
-  workerd: `import { renderRequest } from 'flightpack/edge'; import { route } from './pages';
-    export default { fetch: (request) => renderRequest(request, ...route(request.url)) };`,
-};
+const nodePrelude = `import { readFileSync } from 'node:fs';
+  import { createMemoryStore, setCacheStore } from 'flightpack/cache';
+  if (process.env.SHELLS) setCacheStore(createMemoryStore({ items: JSON.parse(readFileSync(process.env.SHELLS, 'utf8')) }));`;
 
-describe.each(BUNDLERS.flatMap((bundler) => ['node', 'workerd'].map((host) => [bundler, host])))(
-  '%s, in %s',
-  (bundler, host) => {
-    let built;
-    let url;
-    beforeAll(async () => {
-      const root = createApp({ ...FILES, 'src/server.jsx': SERVERS[host] });
-      built = await build(bundler, root, { css: 'native', ...(host === 'workerd' && FOR_WORKERD) });
-      ({ url } = await (host === 'node' ? serve(built) : serveInWorkerd(built)));
-    });
-    const as = (name, more) => ({ headers: { cookie: `user=${name}`, ...more }, redirect: 'manual' });
-    const takeErrors = async () =>
-      visibleText(await getText(`${url}/errors`))
-        .replaceAll('&lt;', '<')
-        .replaceAll('&gt;', '>')
-        .replaceAll('&quot;', '"');
-    const title = async (path, base = url) => /<h1>(.*?)</.exec(await getText(base + path))?.[1];
-    async function openAs(name, path, options) {
-      const page = await newPage(options);
-      await page.context().addCookies([{ name: 'user', value: name, url }]);
-      await page.goto(url + path);
-      if (!options) await page.waitForFunction(() => window.hydrated);
-      return page;
+describe.each(BUNDLERS_AND_HOSTS)('%s, in %s', (bundler, host) => {
+  let built;
+  let url;
+  beforeAll(async () => {
+    ({ built, url } = await serveRoutes(bundler, host, FILES, { css: 'native', nodePrelude }));
+  });
+  const as = (name, more) => ({ headers: { cookie: `user=${name}`, ...more }, redirect: 'manual' });
+  const takeErrors = async () =>
+    visibleText(await getText(`${url}/errors`))
+      .replaceAll('&lt;', '<')
+      .replaceAll('&gt;', '>')
+      .replaceAll('&quot;', '"');
+  const title = async (path, base = url) => /<h1>(.*?)</.exec(await getText(base + path))?.[1];
+  async function openAs(name, path, options) {
+    const page = await newPage(options);
+    await page.context().addCookies([{ name: 'user', value: name, url }]);
+    await page.goto(url + path);
+    if (!options) await page.waitForFunction(() => window.hydrated);
+    return page;
+  }
+  afterEach(async () => expect(await takeErrors()).toBe(''));
+
+  test('200 users at once share one shell, and each sees only their own hole', async () => {
+    if (host === 'workerd') await title('/shop');
+    const names = Array.from({ length: 200 }, (_, index) => `u_${index}_x`);
+    const pages = await Promise.all(
+      names.map((name, index) => getText(`${url}/shop`, as(name, index % 4 ? {} : FLIGHT))),
+    );
+    expect(pages.map((text) => [...new Set(text.match(/u_\d+_x\d|\bshop\d\b/g))])).toEqual(
+      names.map((name) => ['shop1', `${name}2`]),
+    );
+    expect(pages.join()).not.toContain('HUSH');
+    expect(pages[1]).toMatch(/\.from-shell\{\}.*<\/head>.*\.from-hole\{\}.*<\/body><\/html>$/s);
+    expect(pages[1].match(/<\/html>|rel="stylesheet"/g)).toHaveLength(3);
+  });
+
+  test('the shell comes before its hole is ready', async () => {
+    const reader = (await fetch(`${url}/shop`, as('slow'))).body
+      .pipeThrough(new TextDecoderStream())
+      .getReader();
+    let text = '';
+    await until(async () => (text += (await reader.read()).value).includes('waiting'));
+    expect(text).not.toContain('slow2');
+    await getText(`${url}/open`);
+    await until(async () => (text += (await reader.read()).value).includes('slow2'));
+  });
+
+  test('a page hydrates, and keeps its state through an action that runs no static component', async () => {
+    const page = await openAs('ann', '/shop');
+    await see(page, '#user', 'ann2');
+    for (const id of ['#outer', '#inner']) {
+      await page.click(id);
+      await see(page, id, '1');
     }
-    afterEach(async () => expect(await takeErrors()).toBe(''));
+    await page.click('#save');
+    await see(page, '#saved', 'ann');
+    expect(await page.locator('h1, #outer, #inner').allTextContents()).toEqual(['shop1', '1', '1']);
+    expect([await styleOf(page, 'h1'), await styleOf(page, 'em')]).toEqual(['rgb(1, 0, 0)', 'rgb(2, 0, 0)']);
+    expect(page.problems).toEqual([]);
+  });
 
-    test('200 users at once share one shell, and each sees only their own hole', async () => {
-      if (host === 'workerd') await title('/shop');
-      const names = Array.from({ length: 200 }, (_, index) => `u_${index}_x`);
-      const pages = await Promise.all(
-        names.map((name, index) => getText(`${url}/shop`, as(name, index % 4 ? {} : FLIGHT))),
+  test('a navigation gets the shell and its hole', async () => {
+    const page = await openAs('bob', '/plain');
+    await page.click('#outer');
+    await page.click('#to-shop');
+    await see(page, '#user', 'bob2');
+    expect(await page.locator('h1, #outer').allTextContents()).toEqual(['shop1', '1']);
+    expect([await styleOf(page, 'em'), page.problems]).toEqual(['rgb(2, 0, 0)', []]);
+  });
+
+  test('the form of a hole works without JavaScript', async () => {
+    const page = await openAs('cat', '/shop', { javaScriptEnabled: false });
+    await Promise.all([page.waitForNavigation(), page.$eval('form', (form) => form.submit())]);
+    expect(await page.textContent('#saved')).toBe('cat');
+  });
+
+  test('a hole can redirect or fail', async () => {
+    const page = await newPage();
+    await page.context().addCookies([{ name: 'user', value: 'gone', url }]);
+    await page.goto(`${url}/shop`, { waitUntil: 'commit' });
+    await page.waitForURL('**/plain');
+    expect(await getText(`${url}/shop`, as('broken'))).toMatch(/^(?!.*HUSH).*shop1.*<\/html>$/s);
+    expect(await takeErrors()).toBe('HUSH');
+  });
+
+  test('a page with no holes has an ETag, until it is invalidated', async () => {
+    const etagOf = async (headers) => (await fetch(`${url}/plain`, { headers })).headers.get('etag');
+    const [html, flight] = [await etagOf({}), await etagOf(FLIGHT)];
+    const statusWith = async (etag) =>
+      (await fetch(`${url}/plain`, { headers: { 'if-none-match': etag } })).status;
+    expect([await statusWith(html), await statusWith(flight), await title('/plain')]).toEqual([
+      304,
+      200,
+      'plain1',
+    ]);
+    await getText(`${url}/drop`);
+    expect([await statusWith(html), await title('/plain')]).toEqual([200, 'plain2']);
+  });
+
+  test('a hole in a cached tree is one too, inside a static page or not', async () => {
+    for (const [name, path] of [
+      ['dan', '/boxed'],
+      ['eve', '/below'],
+      ['fay', '/boxed'],
+    ])
+      expect(await getText(url + path, as(name))).toMatch(
+        new RegExp(`id="boxed">1<.*id="user">${name}2<`, 's'),
       );
-      expect(pages.map((text) => [...new Set(text.match(/u_\d+_x\d|\bshop\d\b/g))])).toEqual(
-        names.map((name) => ['shop1', `${name}2`]),
-      );
-      expect(pages.join()).not.toContain('HUSH');
-      expect(pages[1]).toMatch(/\.from-shell\{\}.*<\/head>.*\.from-hole\{\}.*<\/body><\/html>$/s);
-      expect(pages[1].match(/<\/html>|rel="stylesheet"/g)).toHaveLength(3);
-    });
+  });
 
-    test('the shell comes before its hole is ready', async () => {
-      const reader = (await fetch(`${url}/shop`, as('slow'))).body
-        .pipeThrough(new TextDecoderStream())
-        .getReader();
-      let text = '';
-      await until(async () => (text += (await reader.read()).value).includes('waiting'));
-      expect(text).not.toContain('slow2');
-      await getText(`${url}/open`);
-      await until(async () => (text += (await reader.read()).value).includes('slow2'));
-    });
+  test('the URL hooks are right for each URL', async () => {
+    for (const [path, text] of [
+      ['/where/a?q=1', '/where/a 1'],
+      ['/where/a?q=2', '/where/a 2'],
+      ['/where/b', '/where/b null'],
+    ])
+      expect(await getText(url + path)).toContain(`<p id="where">${text}</p>`);
+    const page = await open(`${url}/where/c?q=3`);
+    expect([await page.textContent('#where'), await page.textContent('h1'), page.problems]).toEqual([
+      '/where/c 3',
+      'where1',
+      [],
+    ]);
+  });
 
-    test('a page hydrates, and keeps its state through an action that runs no static component', async () => {
-      const page = await openAs('ann', '/shop');
-      await see(page, '#user', 'ann2');
-      for (const id of ['#outer', '#inner']) {
-        await page.click(id);
-        await see(page, id, '1');
-      }
-      await page.click('#save');
-      await see(page, '#saved', 'ann');
-      expect(await page.locator('h1, #outer, #inner').allTextContents()).toEqual(['shop1', '1', '1']);
-      expect([await styleOf(page, 'h1'), await styleOf(page, 'em')]).toEqual([
-        'rgb(1, 0, 0)',
-        'rgb(2, 0, 0)',
-      ]);
-      expect(page.problems).toEqual([]);
-    });
+  test('with a nonce, every script has it', async () => {
+    const html = await getText(`${url}/shop/abc`, as('gil'));
+    expect(html).toContain('gil2');
+    expect(html.match(/<script(?![^>]*nonce="abc")[^>]*>/g)).toBe(null);
+  });
 
-    test('a navigation gets the shell and its hole', async () => {
-      const page = await openAs('bob', '/plain');
-      await page.click('#outer');
-      await page.click('#to-shop');
-      await see(page, '#user', 'bob2');
-      expect(await page.locator('h1, #outer').allTextContents()).toEqual(['shop1', '1']);
-      expect([await styleOf(page, 'em'), page.problems]).toEqual(['rgb(2, 0, 0)', []]);
-    });
+  test.each([
+    ['/leaky', /getRequest\(\).* static part of <Page>.*Add "use dynamic"/],
+    ['/unbounded', /<Cart> has "use dynamic", and no <Suspense>/],
+  ])('%s fails closed', async (path, message) => {
+    expect([(await fetch(url + path, as('ann'))).status, await takeErrors()]).toEqual([
+      500,
+      expect.stringMatching(message),
+    ]);
+  });
 
-    test('the form of a hole works without JavaScript', async () => {
-      const page = await openAs('cat', '/shop', { javaScriptEnabled: false });
-      await Promise.all([page.waitForNavigation(), page.$eval('form', (form) => form.submit())]);
-      expect(await page.textContent('#saved')).toBe('cat');
-    });
+  test('a shell that failed is not stored, and notFound() is a 404', async () => {
+    expect([(await fetch(`${url}/flaky`)).status, await takeErrors(), await title('/flaky')]).toEqual([
+      500,
+      'first try',
+      'flaky2',
+    ]);
+    expect((await fetch(`${url}/missing`)).status).toBe(404);
+  });
 
-    test('a hole can redirect or fail', async () => {
-      const page = await newPage();
-      await page.context().addCookies([{ name: 'user', value: 'gone', url }]);
-      await page.goto(`${url}/shop`, { waitUntil: 'commit' });
-      await page.waitForURL('**/plain');
-      expect(await getText(`${url}/shop`, as('broken'))).toMatch(/^(?!.*HUSH).*shop1.*<\/html>$/s);
-      expect(await takeErrors()).toBe('HUSH');
-    });
+  if (host !== 'node') return;
 
-    test('a page with no holes has an ETag, until it is invalidated', async () => {
-      const etagOf = async (headers) => (await fetch(`${url}/plain`, { headers })).headers.get('etag');
-      const [html, flight] = [await etagOf({}), await etagOf(FLIGHT)];
-      const statusWith = async (etag) =>
-        (await fetch(`${url}/plain`, { headers: { 'if-none-match': etag } })).status;
-      expect([await statusWith(html), await statusWith(flight), await title('/plain')]).toEqual([
-        304,
-        200,
-        'plain1',
-      ]);
-      await getText(`${url}/drop`);
-      expect([await statusWith(html), await title('/plain')]).toEqual([200, 'plain2']);
-    });
-
-    test('a hole in a cached tree is one too, inside a static page or not', async () => {
-      for (const [name, path] of [
-        ['dan', '/boxed'],
-        ['eve', '/below'],
-        ['fay', '/boxed'],
-      ])
-        expect(await getText(url + path, as(name))).toMatch(
-          new RegExp(`id="boxed">1<.*id="user">${name}2<`, 's'),
-        );
-    });
-
-    test('the URL hooks are right for each URL', async () => {
-      for (const [path, text] of [
-        ['/where/a?q=1', '/where/a 1'],
-        ['/where/a?q=2', '/where/a 2'],
-        ['/where/b', '/where/b null'],
-      ])
-        expect(await getText(url + path)).toContain(`<p id="where">${text}</p>`);
-      const page = await open(`${url}/where/c?q=3`);
-      expect([await page.textContent('#where'), await page.textContent('h1'), page.problems]).toEqual([
-        '/where/c 3',
-        'where1',
-        [],
-      ]);
-    });
-
-    test('with a nonce, every script has it', async () => {
-      const html = await getText(`${url}/shop/abc`, as('gil'));
-      expect(html).toContain('gil2');
-      expect(html.match(/<script(?![^>]*nonce="abc")[^>]*>/g)).toBe(null);
-    });
-
-    test.each([
-      ['/leaky', /getRequest\(\).* static part of <Page>.*Add "use dynamic"/],
-      ['/unbounded', /<Cart> has "use dynamic", and no <Suspense>/],
-    ])('%s fails closed', async (path, message) => {
-      expect([(await fetch(url + path, as('ann'))).status, await takeErrors()]).toEqual([
-        500,
-        expect.stringMatching(message),
-      ]);
-    });
-
-    test('a shell that failed is not stored, and notFound() is a 404', async () => {
-      expect([(await fetch(`${url}/flaky`)).status, await takeErrors(), await title('/flaky')]).toEqual([
-        500,
-        'first try',
-        'flaky2',
-      ]);
-      expect((await fetch(`${url}/missing`)).status).toBe(404);
-    });
-
-    if (host !== 'node') return;
-
-    test('shells from the build make a new instance warm, and an export names the hole', async () => {
-      const handler = createRequire(import.meta.url)(join(built.root, 'dist/server/main.js'));
-      const options = { handler, onProgress() {} };
-      const SHELLS = join(built.root, 'dist/shells.json');
-      await expect(
-        prerender({ ...options, paths: ['/shop'], outDir: join(built.root, 'out') }),
-      ).rejects.toThrow('<Cart> has "use dynamic"');
-      await prerender({ ...options, paths: ['/drop'], outDir: join(built.root, 'out') });
-      await prerender({ ...options, paths: ['/shop', '/plain'], shells: SHELLS });
-      expect(readFileSync(SHELLS, 'utf8')).toContain('flightpack-shell1:');
-      const warm = await serve(built, { env: { SHELLS } });
-      // A run in the new instance would count from 1.
-      expect(await getText(`${warm.url}/shop`, as('hal'))).toMatch(/shop2.*hal2/s);
-    });
-  },
-);
+  test('shells from the build make a new instance warm, and an export names the hole', async () => {
+    const handler = createRequire(import.meta.url)(join(built.root, 'dist/server/main.js'));
+    const options = { handler, onProgress() {} };
+    const SHELLS = join(built.root, 'dist/shells.json');
+    await expect(
+      prerender({ ...options, paths: ['/shop'], outDir: join(built.root, 'out') }),
+    ).rejects.toThrow('<Cart> has "use dynamic"');
+    await prerender({ ...options, paths: ['/drop'], outDir: join(built.root, 'out') });
+    await prerender({ ...options, paths: ['/shop', '/plain'], shells: SHELLS });
+    expect(readFileSync(SHELLS, 'utf8')).toContain('flightpack-shell1:');
+    const warm = await serve(built, { env: { SHELLS } });
+    // A run in the new instance would count from 1.
+    expect(await getText(`${warm.url}/shop`, as('hal'))).toMatch(/shop2.*hal2/s);
+  });
+});
 
 test.each(BUNDLERS)(
   'on %s, both work at the top of a file, and in development an edit shows',
