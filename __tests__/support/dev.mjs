@@ -36,6 +36,8 @@ export async function openHot(url) {
   const page = await newPage();
   await page.addInitScript(noteFirstMessage);
   await page.goto(url);
-  await page.waitForFunction(() => self.hasHeard && self.hydrated);
+  await page
+    .waitForFunction(() => self.hasHeard && self.hydrated)
+    .catch((error) => Promise.reject(new Error(`${error.message}\n${page.problems.join('\n')}`)));
   return page;
 }

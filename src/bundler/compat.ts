@@ -214,6 +214,14 @@ export function fixOption({ options }: Compiler, name: string, value: unknown): 
   Object.defineProperty(options, name, { enumerable: true, configurable: true, get: () => value, set() {} });
 }
 
+/** Has the bundler build a worker for each `new Name(new URL(…))`, where `syntax` is `Name from module`. */
+export function addWorkerSyntax({ options }: Compiler, syntax: string): void {
+  const parsers = (options.module.parser ??= {});
+  const { worker = true } = parsers.javascript ?? {};
+  const others = Array.isArray(worker) ? worker : worker ? ['...'] : [];
+  parsers.javascript = { ...parsers.javascript, worker: [syntax, ...others] };
+}
+
 /** Resolves as an `import` does. Before its first compilation, Rspack's factory lacks the config's defaults. */
 export function importResolver(compiler: Compiler): Resolver {
   const { byDependency, ...base } = compiler.options.resolve;

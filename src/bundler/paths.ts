@@ -14,6 +14,9 @@ export const loaderFile = (name: string): string => join(DIST, 'loaders', `${nam
 export const runtimeAlias = (name: string): string => `flightpack/generated/${name}`;
 export const runtimeAliases = (files: Record<string, string>): Record<string, string> =>
   Object.fromEntries(Object.entries(files).map(([name, file]) => [runtimeAlias(name), runtimeFile(file)]));
+/** For the runtime of a directive, any file in `RUNTIME_DIR`. */
+export const RUNTIME_ALIAS = 'flightpack-runtime-file';
+export const runtimeRequest = (name: string): string => `${RUNTIME_ALIAS}/${name}.js`;
 export const ROOT_ALIAS = 'flightpack-root';
 export const LIST_LOADER = 'flightpack-list';
 

@@ -150,7 +150,7 @@ export class LazyRoutes {
   #fileOf(id: string): string | undefined {
     try {
       const file = resolve(this.server.context, decodeURIComponent(id.split('#')[0]!));
-      return statSync(file).isFile() && /["']use server["']/.test(readFileSync(file, 'utf8'))
+      return statSync(file).isFile() && /["']use (server|live)["']/.test(readFileSync(file, 'utf8'))
         ? file
         : undefined;
     } catch {

@@ -1,7 +1,9 @@
 import * as asyncHooks from 'node:async_hooks';
+import type { Worker } from 'node:worker_threads';
 import type { ModuleId, RuntimeManifests } from '../manifests/types.js';
 import { ScriptLoader } from './script-loader.js';
 import type { ServerOutput } from './server-output.js';
+import { threadsFor } from './threads.js';
 
 /** The variable through which generated code in the bundle reaches this class. */
 export const BUNDLE_GLOBAL = '__flightpack';
@@ -54,6 +56,7 @@ function addManifests(target: RuntimeManifests, source: RuntimeManifests): void 
 export class ServerBundle {
   readonly manifests: RuntimeManifests;
   readonly #hooks: { disable(): unknown }[] = [];
+  readonly #threads = new Set<Worker>();
   readonly #globals: Record<string, unknown>;
   readonly #provided: Map<string, unknown>;
   readonly #joined = new Map<ServerOutput, Promise<unknown>>();
@@ -75,8 +78,11 @@ export class ServerBundle {
     const createHook = (callbacks: asyncHooks.HookCallbacks): asyncHooks.AsyncHook =>
       track(asyncHooks.createHook(callbacks));
     this.manifests = { ...structuredClone(first.manifests), buildId: options.buildId };
+    const builds = (): Compiled[] =>
+      [...this.#joined.keys()].reverse().map((output) => ({ output, manifests: this.manifests }));
     this.#provided = new Map<string, unknown>([
       ['async_hooks', { ...asyncHooks, AsyncLocalStorage, createHook }],
+      ['worker_threads', threadsFor(builds, options, this.#threads)],
       [options.manifestsPath, { built: this.manifests }],
     ]);
     this.#globals = {
@@ -118,7 +124,9 @@ export class ServerBundle {
   }
 
   release(): void {
-    if (--this.#users === 0) for (const hook of this.#hooks) hook.disable();
+    if (--this.#users > 0) return;
+    for (const hook of this.#hooks) hook.disable();
+    for (const thread of this.#threads) void thread.terminate();
   }
 
   #loaderOf(output: ServerOutput): ScriptLoader {

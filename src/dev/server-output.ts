@@ -19,17 +19,15 @@ let versions = 0;
 
 /** One version of one script. Builds that do not change it share it, so React is parsed only once. */
 export class Script {
-  /** What stack traces call it. */
-  readonly name: string;
   #compiled: ((...scope: unknown[]) => unknown) | undefined;
 
   constructor(
     path: string,
     readonly bytes: Buffer,
     public map: Buffer | undefined,
-  ) {
-    this.name = `${path}?v=${++versions}`;
-  }
+    /** What stack traces call it. */
+    readonly name = `${path}?v=${++versions}`,
+  ) {}
 
   /** `scope` has to have the same keys each time. */
   run(scope: Record<string, unknown>, esm: boolean): unknown {

@@ -14,9 +14,10 @@ import {
 } from '../bundler/compat.js';
 import { RSC_LAYER } from '../bundler/layers.js';
 import { EAGER, forceBuild, lazyImport } from '../bundler/lazy-import.js';
+import { markPart, readPartMarker, withoutPart } from '../bundler/part-marker.js';
 import { SETUP, type Setup } from '../bundler/setup.js';
 import { markStar, readStarMarker, unmarked } from '../bundler/star-marker.js';
-import { relativeRequest, resourceIn, runtimeAlias, splitQuery } from '../bundler/paths.js';
+import { relativeRequest, resourceIn, runtimeAlias, runtimeRequest, splitQuery } from '../bundler/paths.js';
 import { bridgeExports, clientBridge, serverBridge, bridgeRequest } from '../bundler/bridges.js';
 import { digest, posixRelative, rootRelative } from '../manifests/ids.js';
 import { analyze } from '../transforms/compile.js';
@@ -25,7 +26,7 @@ import { decodeSource } from '../transforms/source-text.js';
 import type { Environment, SourceMap } from '../transforms/types.js';
 import type { LoaderItem } from './loader-item.js';
 
-type Options = LoaderItem['options'] & { forStars?: true };
+type Options = LoaderItem['options'] & { forMarked?: true };
 type Output = { code: string; map?: SourceMap | undefined };
 
 function requireSetup(loader: Loader, options: Options): Setup {
@@ -78,7 +79,9 @@ async function compile(
 ): Promise<Output | undefined> {
   const module = loader._module!;
   const star = readStarMarker(loader.resource);
-  if (!module.type.startsWith('javascript') || Boolean(star) !== Boolean(options.forStars)) return undefined;
+  const part = readPartMarker(loader.resource);
+  if (!module.type.startsWith('javascript') || Boolean(star ?? part) !== Boolean(options.forMarked))
+    return undefined;
   const setup = requireSetup(loader, options);
   const root = setup.server.context;
   const environment: Environment =
@@ -96,11 +99,16 @@ async function compile(
     {
       filename: file,
       // A data URI holds its code, and ids are public.
-      path: isDataUri ? `data:${digest(resource, 16)}` : rootRelative(root, resourceIn(resource)),
+      path: isDataUri
+        ? `data:${digest(resource, 16)}`
+        : rootRelative(root, resourceIn(withoutPart(resource))),
       environment,
       development: setup.server.options.mode === 'development',
       runtime: runtimeAlias(environment),
-      runtimeOf: runtimeAlias,
+      runtimeOf: runtimeRequest,
+      part,
+      ...(!isDataUri && { partRequest: (name) => request(markPart(resource, name)) }),
+      hasThreads: Boolean(setup.server.options.externalsPresets.node),
       lazyRuntime: runtimeAlias('lazy'),
       callServerImportSource: options.callServerImportSource ?? 'flightpack/browser',
       directives: options.directives ?? [],

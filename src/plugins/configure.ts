@@ -3,9 +3,18 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { Compiler, RuleSetRule, RuleSetUseFunction, RuleSetUseItem } from 'webpack';
-import { decodeRootRequests, withCodeFilter } from '../bundler/compat.js';
+import { addWorkerSyntax, decodeRootRequests, withCodeFilter } from '../bundler/compat.js';
+import { PART_MARKER } from '../bundler/part-marker.js';
 import { STAR_MARKER } from '../bundler/star-marker.js';
-import { LIST_LOADER, loaderFile, ROOT_ALIAS, RUNTIME_DIR, runtimeFile } from '../bundler/paths.js';
+import {
+  LIST_LOADER,
+  loaderFile,
+  ROOT_ALIAS,
+  RUNTIME_ALIAS,
+  RUNTIME_DIR,
+  runtimeFile,
+  runtimeRequest,
+} from '../bundler/paths.js';
 import type { LoaderItem } from '../loaders/loader-item.js';
 import { prefilterFor } from '../transforms/prefilter.js';
 import type { Environment } from '../transforms/types.js';
@@ -85,7 +94,7 @@ export function publicPathOf(client: Compiler): string | undefined {
 
 export interface SharedSettings {
   aliases: Record<string, string>;
-  /** Compiles the targets of `export *`, wherever they are. */
+  /** Compiles the targets of `export *` and the parts of files, wherever they are. */
   loader: LoaderItem | undefined;
   /** Which files a loader has to see. */
   filterAs(environment: Environment): Environment;
@@ -97,10 +106,12 @@ export function configureCompiler(compiler: Compiler, { aliases, loader, filterA
   addAliases(resolve, {
     ...Object.fromEntries(Object.entries(aliases).map(([name, file]) => [`${name}$`, file])),
     [ROOT_ALIAS]: compiler.context,
+    [RUNTIME_ALIAS]: RUNTIME_DIR,
     'server-only$': runtimeFile('markers/server-only'),
     'client-only$': runtimeFile('markers/client-only'),
   });
   decodeRootRequests(compiler);
+  addWorkerSyntax(compiler, `WorkerScript from ${runtimeRequest('worker/script')}`);
   addAliases(resolveLoader, { [`${LIST_LOADER}$`]: loaderFile('list') });
 
   const filtered = (item: UseItem): UseItem => {
@@ -114,7 +125,11 @@ export function configureCompiler(compiler: Compiler, { aliases, loader, filterA
     { include: RUNTIME_DIR, resolve: { modules: [...moduleFolders(compiler), '...'] } },
   ];
   if (loader) {
-    const use = { ...loader, ident: `${loader.ident}-stars`, options: { ...loader.options, forStars: true } };
-    module.rules.push({ resourceQuery: STAR_MARKER, enforce: 'post', use });
+    const use = {
+      ...loader,
+      ident: `${loader.ident}-marked`,
+      options: { ...loader.options, forMarked: true },
+    };
+    module.rules.push({ resourceQuery: [STAR_MARKER, PART_MARKER], enforce: 'post', use });
   }
 }

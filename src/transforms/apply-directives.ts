@@ -1,6 +1,7 @@
 import { contains, isFunction, isMethod, type FunctionNode, type Range } from './ast.js';
 import { quote } from './spelling.js';
-import type { DirectiveDefinition, FunctionContext, ModuleContext } from './define-directive.js';
+import type { FunctionContext, ModuleContext } from './define-directive.js';
+import type { Handlers } from './directives/types.js';
 import { dropUnused } from './drop-unused.js';
 import { exportsLeadingTo, type ModuleExports } from './exports.js';
 import type { FoundDirective } from './find-directives.js';
@@ -8,13 +9,15 @@ import { ownName, qualifiedNames } from './function-names.js';
 import { hoistFunctions, type HoistRequest } from './hoist.js';
 import type { SourceModule } from './source-module.js';
 
+export type Definition = Handlers & { name: string };
+
 type SharedContext = Pick<ModuleContext, 'environment' | 'directive' | 'path' | 'addImport' | 'error'>;
 
 /** Runs the handler of each directive, built in or the user's, and carries out what they ask for. */
 export function applyDirectives(
   module: SourceModule,
   found: FoundDirective[],
-  definitions: DirectiveDefinition[],
+  definitions: Definition[],
   exports: ModuleExports,
 ): void {
   const { editor, rscInfo } = module;
@@ -26,6 +29,9 @@ export function applyDirectives(
   const hoists: HoistRequest[] = [];
   const replaced: Range[] = [];
   const taken = new Set<FunctionNode>();
+  const callable = new Map<FunctionNode, { id: string; how: Handlers['isCallable'] }>();
+  const definitionOf = ({ name }: FoundDirective): Definition | undefined =>
+    definitions.find((candidate) => candidate.name === name);
 
   const shared = ({ name, variant, params }: FoundDirective, at: Range): SharedContext => ({
     environment: module.options.environment,
@@ -55,6 +61,9 @@ export function applyDirectives(
       wrap(wrapper) {
         take();
         if (directive.owner) editor.replace(directive.statement, '');
+        const { editFunction, isCallable } = definitionOf(directive)!;
+        editFunction?.(fn);
+        if (isCallable) callable.set(fn, { id, how: isCallable });
         hoists.push({
           fn,
           id,
@@ -87,7 +96,7 @@ export function applyDirectives(
 
   for (const directive of found) {
     const { name, owner, statement } = directive;
-    const definition = definitions.find((candidate) => candidate.name === name);
+    const definition = definitionOf(directive);
     if (!definition || replaced.some((range) => range !== owner && contains(range, statement))) continue;
     if (owner && definition.function) {
       definition.function(functionContext(directive, owner));
@@ -110,14 +119,15 @@ export function applyDirectives(
 
   if (replaced.length > 0) {
     module.hidesSource = true;
-    dropUnused(module, replaced);
+    dropUnused(module, (use) => replaced.some((range) => contains(range, use)));
   }
-  const captureNames = hoistFunctions(module, hoists);
-  hoists.forEach(({ fn, id, isServerFunction }, index) => {
-    if (!isServerFunction) return;
-    const local = exports.named.find(({ value }) => value === fn)?.local;
+  for (const definition of new Set(found.filter(({ owner }) => owner).map(definitionOf)))
+    hoists.push(...(definition?.finish?.() ?? []));
+  const captures = hoistFunctions(module, hoists);
+  for (const [fn, { id, how }] of callable) {
+    const local = how === true && exports.named.find(({ value }) => value === fn)?.local;
     const exportedAs = local && exportsLeadingTo(module, exports, local);
     (rscInfo.serverFunctions ??= []).push({ id, name: names.get(fn)!, ...(exportedAs && { exportedAs }) });
-    if (captureNames[index]!.length > 0) rscInfo.hasCaptures = true;
-  });
+    if (how === 'withProps' || captures.get(fn)!.size > 0) rscInfo.hasCaptures = true;
+  }
 }

@@ -6,7 +6,7 @@ import type { SourceModule } from './source-module.js';
 /** For each variable of an enclosing scope, the property paths that are read. An empty path reads all of it. */
 export type Captures = Map<Variable, string[][]>;
 
-function isWritten(node: AnyNode, parent: AnyNode, grandparent: AnyNode | undefined): boolean {
+export function isWritten(node: AnyNode, parent: AnyNode, grandparent: AnyNode | undefined): boolean {
   return (
     ('left' in parent && parent.left === node && !/^(Binary|Logical)/.test(parent.type)) ||
     (parent.type === 'UnaryExpression' && parent.operator === 'delete') ||
@@ -15,7 +15,7 @@ function isWritten(node: AnyNode, parent: AnyNode, grandparent: AnyNode | undefi
   );
 }
 
-function pathsRead(module: SourceModule, identifier: Identifier): string[][] {
+export function pathsRead(module: SourceModule, identifier: Identifier): string[][] {
   const path: string[] = [];
   const chain = [identifier, ...module.ancestors(identifier)].filter(
     ({ type }) => type !== 'ChainExpression',
@@ -116,12 +116,17 @@ export function classAliases(module: SourceModule, fn: FunctionNode): string[] {
 }
 
 /** What a function needs from the scopes between it and the module. Fails if it cannot be moved out of them. */
-export function findCaptures(module: SourceModule, fn: FunctionNode, directive: string): Captures {
+export function findCaptures(
+  module: SourceModule,
+  fn: FunctionNode,
+  directive: string,
+  counts: (use: Identifier) => boolean = () => true,
+): Captures {
   checkMovable(module, fn, directive);
   const captures: Captures = new Map();
   for (const reference of module.scopes.acquire(fn, true).through) {
     const { identifier, resolved } = reference;
-    if (!resolved || topLevelName(module, resolved)) continue;
+    if (!resolved || topLevelName(module, resolved) || !counts(identifier)) continue;
     if (reference.isWrite()) {
       module.fail(
         identifier,

@@ -35,7 +35,7 @@ function rejectImports(module: SourceModule): void {
     if (node.type !== 'ImportDeclaration' || !REACT.test(String(node.source.value))) continue;
     for (const specifier of node.specifiers) {
       const name = specifier.type === 'ImportSpecifier' ? nameOf(specifier.imported) : '';
-      if (CLIENT_ONLY_APIS.includes(name))
+      if (CLIENT_ONLY_APIS.includes(name) && !module.dropped.has(specifier))
         module.fail(
           specifier,
           `\`${name}\` only works in client components, and server code imports this file.`,

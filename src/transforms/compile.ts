@@ -1,5 +1,5 @@
 import { idsOf } from '../manifests/ids.js';
-import { applyDirectives } from './apply-directives.js';
+import { applyDirectives, type Definition } from './apply-directives.js';
 import { exportSpelling, quote } from './spelling.js';
 import { reExport, type Boundary } from './boundary.js';
 import { handleClientOnlyApis, isReactItself } from './client-only-apis.js';
@@ -19,6 +19,7 @@ import { linkStyles } from './styles.js';
 import { announceLazyComponents } from './lazy-components.js';
 import { outlineOf } from './outline.js';
 import { prefilterFor } from './prefilter.js';
+import type { Piece } from './source-editor.js';
 import { mapOfPieces } from './source-map.js';
 import { SourceModule, type ModuleOptions } from './source-module.js';
 import type { RscInfo, SourceMap } from './types.js';
@@ -61,12 +62,13 @@ export interface Analysis {
 
 function parse(code: string, options: CompileOptions): SourceModule | undefined {
   const prefilter = prefilterFor(options.environment, options.directives);
-  if (!options.inherited && (isReactItself(options.path) || !prefilter.matches(code))) return undefined;
-  const outline = !options.inherited && outlineOf(code, options.environment, prefilter.hasDirective);
+  const isAskedFor = options.inherited ?? options.part;
+  if (!isAskedFor && (isReactItself(options.path) || !prefilter.matches(code))) return undefined;
+  const outline = !isAskedFor && outlineOf(code, options.environment, prefilter.hasDirective);
   try {
     return new SourceModule(outline || code.replace(/^\uFEFF/, '').replace(/^#!/, '//'), options);
   } catch (error) {
-    if (options.inherited || prefilter.hasDirective(code)) throw error;
+    if (isAskedFor || prefilter.hasDirective(code)) throw error;
     return undefined;
   }
 }
@@ -121,7 +123,9 @@ export function analyze(code: string, options: CompileOptions, self = ''): Analy
     ({ name }) =>
       inherited?.directive === name || found.some((directive) => directive.name === name && !directive.owner),
   );
-  const boundary = ofFile.find((row) => row.isBoundary?.(environment))?.name as Analysis['boundary'];
+  // A part is made of single functions, and has none of the file's exports.
+  const boundary = ofFile.find((row) => !options.part && row.isBoundary?.(environment))
+    ?.name as Analysis['boundary'];
   if (boundary === 'client' && passesOwnFilesOn(exports) && options.splitsBarrel?.(onlyDeclares(module))) {
     const { named, stars } = detachFromBarrel(exports);
     // What the barrel itself defines gets a module of its own. A bundler can then skip it, like any unused re-export,
@@ -144,12 +148,17 @@ export function analyze(code: string, options: CompileOptions, self = ''): Analy
         ? idsOf(inherited.mergedInto.normalize(), options.development)
         : parsed.ids;
     const crossing: Boundary = { exports, ids, starRequest };
+    for (const row of options.part ? builtIns : []) {
+      const made = row.makePart?.(parsed, crossing, found);
+      if (typeof made === 'string') return { code: made, rscInfo: parsed.rscInfo };
+      if (made) return print(parsed, made, options.sourceMap);
+    }
     for (const row of ofFile) {
       const code = row.replaceFile?.(parsed, crossing, found);
       if (code !== undefined) return { code, rscInfo: parsed.rscInfo };
     }
     const definitions = builtIns.flatMap(({ name, handlers }) =>
-      handlers ? { name, ...handlers(parsed) } : [],
+      handlers ? { name, ...handlers(parsed, crossing, found) } : [],
     );
     return editInPlace(
       parsed,
@@ -167,7 +176,7 @@ export function analyze(code: string, options: CompileOptions, self = ''): Analy
 function editInPlace(
   module: SourceModule,
   found: FoundDirective[],
-  definitions: DirectiveDefinition[],
+  definitions: Definition[],
   ofFile: BuiltInDirective[],
   boundary: Boundary,
   withMap: boolean,
@@ -188,7 +197,10 @@ function editInPlace(
   if (options.environment === 'ssr' && options.lazyRuntime)
     announceLazyComponents(module, options.lazyRuntime);
   if (!editor.changed && !rscInfo.bareImports) return undefined;
-  const pieces = editor.pieces(program.body.findLast(isDirective)?.end ?? 0);
+  return print(module, editor.pieces(program.body.findLast(isDirective)?.end ?? 0), withMap);
+}
+
+function print(module: SourceModule, pieces: Piece[], withMap: boolean): Compiled {
   const map = withMap ? mapOfPieces(module, pieces) : undefined;
-  return { code: editor.print(pieces), map, rscInfo };
+  return { code: module.editor.print(pieces), map, rscInfo: module.rscInfo };
 }

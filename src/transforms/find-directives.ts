@@ -1,6 +1,7 @@
 import type { AnyNode, ExpressionStatement } from 'acorn';
 import { simple } from 'acorn-walk';
 import { isFunction, type FunctionNode } from './ast.js';
+import { followsSignature } from './fast-refresh.js';
 import { quote } from './spelling.js';
 import { intendedDirective, parseDirective, type Directive } from './directive-syntax.js';
 import type { BuiltInDirective } from './directives/types.js';
@@ -59,14 +60,14 @@ export function findDirectives(
     if (statement.expression.type === 'TemplateLiteral') {
       return reject(`${wanted} in backticks is not a directive.`, 'Use single or double quotes.');
     }
-    if (!isDirective(statement)) {
+    if (!isDirective(statement) && !followsSignature(module, statement)) {
       return reject(
         `${wanted} has no effect here, since it is not at the start of a file or function.`,
         'Move it above all other statements, imports included, with no parentheses around it.',
       );
     }
     if (module.program.body.includes(statement)) return void found.push({ ...known, statement });
-    if (row?.isForFiles) {
+    if (row?.isForFiles === true || (row?.isForFiles && lenient)) {
       return reject(
         `${wanted} applies to a whole file, not to a function.`,
         'Move the function to a file of its own that starts with the directive.',
@@ -77,7 +78,7 @@ export function findDirectives(
   };
   simple(module.program, { ExpressionStatement: visit });
 
-  const client = found.find(({ name }) => name === 'client');
+  const client = found.find(({ name, owner }) => name === 'client' && !owner);
   const server = found.find(({ name, owner }) => name === 'server' && !owner);
   if (client && server) {
     const later = client.statement.start > server.statement.start ? client : server;

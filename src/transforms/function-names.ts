@@ -1,6 +1,7 @@
 import type { AnyNode } from 'acorn';
 import { digest } from '../manifests/ids.js';
 import { staticKey, type FunctionNode } from './ast.js';
+import { isRefreshAssignment } from './fast-refresh.js';
 import type { SourceModule } from './source-module.js';
 
 /** The name that this node gives to the code inside it. */
@@ -25,11 +26,12 @@ function label(node: AnyNode): string | undefined {
 
 /** The name in the source, also through wrapper calls: `const save = guard(async () => {})`. */
 export function ownName(module: SourceModule, fn: FunctionNode): string | undefined {
-  return label(fn) ?? label(module.ancestors(fn).find(({ type }) => type !== 'CallExpression')!);
+  const isWrapper = (node: AnyNode): boolean => node.type === 'CallExpression' || isRefreshAssignment(node);
+  return label(fn) ?? label(module.ancestors(fn).find((node) => !isWrapper(node))!);
 }
 
 /** True if a name of the user's choice tells this function from its neighbours. A prop such as `action` does not. */
-function isNamed(module: SourceModule, fn: FunctionNode): boolean {
+export function isNamed(module: SourceModule, fn: FunctionNode): boolean {
   const [parent, , aroundObject] = module.ancestors(fn);
   const isProp = parent?.type === 'Property' && !parent.method && aroundObject?.type === 'CallExpression';
   return label(fn) !== undefined || (!isProp && ownName(module, fn) !== undefined);

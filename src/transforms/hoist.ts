@@ -1,112 +1,32 @@
 import type { AnyNode, ClassBody, SwitchStatement } from 'acorn';
-import { isFunction, isMethod, staticKey, type FunctionNode, type Scope, type Variable } from './ast.js';
+import { isFunction, isMethod, staticKey, type FunctionNode } from './ast.js';
 import { quote } from './spelling.js';
-import { capturePaths, capturesExpression, classAliases, findCaptures, type Captures } from './captures.js';
+import { capturePaths, capturesExpression, classAliases, type Captures } from './captures.js';
 import type { Wrapper } from './define-directive.js';
 import { isDirective } from './find-directives.js';
 import { ownName } from './function-names.js';
+import { planHoists, type Leaving } from './hoist-plan.js';
 import type { Piece } from './source-editor.js';
 import type { SourceModule } from './source-module.js';
 
-export interface HoistRequest {
-  fn: FunctionNode;
+interface Wrapped extends Leaving {
   id: string;
-  /** As it is written, for error messages. */
-  directive: string;
   wrapper: Wrapper;
-  /** Flight can send it by its id, so another function can capture it like any value. */
-  isServerFunction: boolean;
 }
 
-interface Hoisted extends HoistRequest {
-  local: string;
-  /** The variables that hold this function and nothing else. */
-  bindings: Variable[];
-  captures: Captures;
+/** Its code leaves the module. `standIn` gets the top-level name of each function that stays. */
+interface CutOut extends Leaving {
+  standIn(localOf: (fn: FunctionNode) => string): string;
 }
 
-interface Plan {
-  captures: Captures;
-  remade: Map<string, Hoisted>;
-}
-
-function bindingsOf(module: SourceModule, fn: FunctionNode): Variable[] {
-  const parent = module.parents.get(fn)!;
-  const declared = [
-    fn,
-    ...(parent.type === 'VariableDeclarator' && parent.id.type === 'Identifier' ? [parent] : []),
-  ];
-  return declared
-    .flatMap((node) => module.scopes.getDeclaredVariables(node))
-    .filter(
-      ({ defs, references }) =>
-        defs[0]?.type !== 'Parameter' &&
-        references.every((reference) => reference.init || !reference.isWrite()),
-    );
-}
-
-/** The functions of one scope that lead back to `start` through their captures. They cannot be sent inside each other. */
-function cycleOf(start: Hoisted, all: Hoisted[]): Hoisted[] {
-  const reach = (from: Hoisted): Set<Hoisted> => {
-    const found = new Set([from]);
-    for (const { captures } of found) {
-      for (const other of all)
-        if (
-          other.bindings.some(
-            (variable) =>
-              captures.has(variable) && from.bindings.some(({ scope }) => scope === variable.scope),
-          )
-        )
-          found.add(other);
-    }
-    return found;
-  };
-  return [...reach(start)].filter((other) => reach(other).has(start));
-}
-
-/** What has to be made again where `start` runs: the functions that it leads to and that cannot be sent as values. */
-function companionsOf(start: Hoisted, all: Hoisted[]): Hoisted[] {
-  const found = new Set(cycleOf(start, all));
-  for (const { captures } of found) {
-    for (const other of all) {
-      if (!other.isServerFunction && other.bindings.some((variable) => captures.has(variable)))
-        for (const member of cycleOf(other, all)) found.add(member);
-    }
-  }
-  return [...found];
-}
-
-/** The captures of a function with those of its companions, and the companions by the names that they go by. */
-function planCaptures(module: SourceModule, hoisted: Hoisted, all: Hoisted[]): Plan {
-  const companions = companionsOf(hoisted, all);
-  const captures: Captures = new Map();
-  const remade = new Map<string, Hoisted>();
-  const byName = new Map<string, Variable>();
-  for (const [variable, paths] of companions.flatMap((member) => [...member.captures])) {
-    const member = companions.find(({ bindings }) => bindings.includes(variable));
-    const isHidden =
-      !member && lookUp(module.scopes.acquire(hoisted.fn, false).upper, variable.name) !== variable;
-    if (isHidden || (byName.get(variable.name) ?? variable) !== variable) {
-      module.fail(
-        hoisted.fn,
-        `This ${hoisted.directive} function calls one that reads \`${variable.name}\`, and here that name means another variable.`,
-        'Rename one of the two variables.',
-      );
-    }
-    byName.set(variable.name, variable);
-    if (member) remade.set(variable.name, member);
-    else captures.set(variable, [...(captures.get(variable) ?? []), ...paths]);
-  }
-  return { captures, remade };
-}
-
-const lookUp = (scope: Scope | null, name: string): Variable | undefined =>
-  scope
-    ? (scope.variables.find((variable) => variable.name === name) ?? lookUp(scope.upper, name))
-    : undefined;
+export type HoistRequest = Wrapped | CutOut;
 
 /** Puts `value` where the function was, in a form that is valid there. */
-function replaceFunction(module: SourceModule, { fn, directive }: Hoisted, value: string): void {
+export function replaceFunction(
+  module: SourceModule,
+  { fn, directive }: Omit<Leaving, 'isServerFunction'>,
+  value: string,
+): void {
   const { editor, code } = module;
   const parent = module.parents.get(fn)!;
   if (isMethod(parent)) {
@@ -155,7 +75,7 @@ function replaceFunction(module: SourceModule, { fn, directive }: Hoisted, value
 }
 
 /** The function as a nameless expression, so that its name inside it means the wrapped function. */
-function asExpression(fn: FunctionNode): Piece[] {
+export function asExpression(fn: FunctionNode): Piece[] {
   const { body } = fn;
   if (fn.type === 'ArrowFunctionExpression')
     return [
@@ -177,27 +97,29 @@ function asExpression(fn: FunctionNode): Piece[] {
  *       }                                    return (async function (text) { await db.put(user.id, text); })(...args);
  *     }                                    }
  *
- * Captures are read when they are needed, as a closure would read them. Returns their names for each function.
+ * Captures are read when they are needed, as a closure would read them. Returns them for each function.
  */
-export function hoistFunctions(module: SourceModule, requests: HoistRequest[]): string[][] {
-  const all = requests.map((request, index): Hoisted => ({
-    ...request,
-    local: `$$flightpack_fn${index}`,
-    bindings: bindingsOf(module, request.fn),
-    captures: findCaptures(module, request.fn, request.directive),
-  }));
-  const plans = new Map(all.map((hoisted) => [hoisted, planCaptures(module, hoisted, all)]));
-
-  const describe = ({ id, fn, wrapper }: Hoisted): string =>
+export function hoistFunctions(module: SourceModule, requests: HoistRequest[]): Map<FunctionNode, Captures> {
+  const plans = planHoists(module, requests);
+  const indexOf = (fn: FunctionNode): number => requests.findIndex((request) => request.fn === fn);
+  const localOf = (fn: FunctionNode): string => `$$flightpack_fn${indexOf(fn)}`;
+  const describe = ({ id, fn, wrapper }: Wrapped): string =>
     `id: ${quote(id)}, name: ${quote(ownName(module, fn) ?? 'anonymous')}, data: ${quote(wrapper.data)}`;
-  const wrapped = (hoisted: Hoisted): string => {
-    const { from, name } = hoisted.wrapper;
-    const { captures } = plans.get(hoisted)!;
+  const wrapped = (request: HoistRequest): string => {
+    if ('standIn' in request) return request.standIn(localOf);
+    const { from, name } = request.wrapper;
+    const { captures } = plans.get(request.fn)!;
     const read = captures.size > 0 ? `, captures: () => (${capturesExpression(captures)})` : '';
-    return `${module.import(name, from)}(${hoisted.local}, { ${describe(hoisted)}${read} })`;
+    return `${module.import(name, from)}(${localOf(request.fn)}, { ${describe(request)}${read} })`;
   };
-  return Array.from(plans, ([hoisted, { captures, remade }]) => {
-    const { fn, local, wrapper } = hoisted;
+  for (const hoisted of requests) {
+    if ('standIn' in hoisted) {
+      replaceFunction(module, hoisted, wrapped(hoisted));
+      continue;
+    }
+    const { fn, wrapper } = hoisted;
+    const { captures, remade } = plans.get(fn)!;
+    const local = localOf(fn);
     const names = [...captures.keys()].map(({ name }) => name);
     const key = quote(ownName(module, fn) ?? 'anonymous');
     if (wrapper.register) {
@@ -212,12 +134,12 @@ export function hoistFunctions(module: SourceModule, requests: HoistRequest[]): 
       // Outside the block, where no capture can hide the class.
       ...classAliases(module, fn),
       `{\nconst { ${names.join(', ')} } = $$captures;\n`,
-      ...Array.from(remade, ([name, member]) => `const ${name} = ${wrapped(member)};\n`),
+      ...Array.from(remade, ([name, member]) => `const ${name} = ${wrapped(requests[indexOf(member)]!)};\n`),
       // The object only gives the function its name for stack traces.
       `return (0, { [${key}]: `,
       ...asExpression(fn),
       ` }[${key}])(...$$args);\n}\n}\n`,
     );
-    return names;
-  });
+  }
+  return new Map(Array.from(plans, ([fn, { captures }]) => [fn, captures]));
 }

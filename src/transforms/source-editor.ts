@@ -43,6 +43,13 @@ export class SourceEditor {
 
   /** `headerAt` is the end of the directive prologue, which has to stay first. */
   pieces(headerAt: number): Piece[] {
+    const header = `${headerAt > 0 ? ';' : ''}${this.header.join('\n')}\n`;
+    const rest = { start: headerAt, end: this.code.length };
+    return this.edited([{ start: 0, end: headerAt }, header, rest, '\n;', ...this.footer]);
+  }
+
+  /** The given pieces, with the edits inside their ranges. */
+  edited(whole: Piece[]): Piece[] {
     // An annotation in front of new code would mark that code, and a minifier would then drop our call.
     const displaced = this.annotations
       .filter(({ end, target }) =>
@@ -69,14 +76,6 @@ export class SourceEditor {
       }
       return [...out, { start, end: piece.end }];
     };
-    const header = `${headerAt > 0 ? ';' : ''}${this.header.join('\n')}\n`;
-    const whole: Piece[] = [
-      { start: 0, end: headerAt },
-      header,
-      { start: headerAt, end: this.code.length },
-      '\n;',
-      ...this.footer,
-    ];
     return whole.flatMap((piece) => expand(piece, 0));
   }
 

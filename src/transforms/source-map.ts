@@ -5,7 +5,7 @@ import type { SourceMap } from './types.js';
 
 /** Maps the pieces to the module's code, and on through the map of the tool that made that code. */
 export function mapOfPieces(
-  { code, options, inputMap, hidesSource }: SourceModule,
+  { code, editor, options, inputMap, hidesSource }: SourceModule,
   pieces: Piece[],
 ): SourceMap {
   // It is loaded here, since most production builds make no maps.
@@ -48,12 +48,13 @@ export function mapOfPieces(
     names = [],
     mappings = '',
   } = new ConcatSource(...stretches).map() ?? {};
+  const words = hidesSource && new Set(editor.print(pieces).match(/[\p{ID_Continue}$]+/gu));
   // A hidden text is empty and not missing, so that no later tool fills it in from the file.
   return {
     version: 3,
     sources,
     sourcesContent: hidesSource ? sources.map(() => '') : sourcesContent,
-    names,
+    names: words ? names.map((name) => (words.has(name) ? name : '')) : names,
     mappings,
   };
 }

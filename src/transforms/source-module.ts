@@ -16,8 +16,14 @@ export interface ModuleOptions {
   development: boolean;
   /** The module that generated code imports its helpers from. */
   runtime: string;
-  /** The module with the runtime of a directive that has one of its own. */
-  runtimeOf(directive: string): string;
+  /** The request for a file of a directive's own runtime, such as `cache/cached`. */
+  runtimeOf(file: string): string;
+  /** Set if a directive has asked for another module out of this file, and this is it. */
+  part?: string | undefined;
+  /** The request for such a module. Absent where there is no bundler to follow it, or no file. */
+  partRequest?: (part: string) => string;
+  /** Whether the server can start threads. */
+  hasThreads?: boolean;
   cacheProfiles?: CacheProfiles | undefined;
   /** The module that preloads lazy components. Absent where there are no manifests to do that with. */
   lazyRuntime?: string;
@@ -39,6 +45,8 @@ export class SourceModule {
   readonly rscInfo: RscInfo = {};
   /** Set once code is cut out that must not reach this bundle, so that its source map omits the text too. */
   hidesSource = false;
+  /** The imports, top-level declarations and inline client components that have been taken out. */
+  readonly dropped = new Set<AnyNode>();
   readonly #imports = new Map<string, string>();
   #parents?: Map<AnyNode, AnyNode>;
   #scopes?: Scopes;
@@ -89,6 +97,12 @@ export class SourceModule {
     const chain: AnyNode[] = [];
     for (let parent = this.parents.get(node); parent; parent = this.parents.get(parent)) chain.push(parent);
     return chain;
+  }
+
+  childrenOf(node: AnyNode): AnyNode[] {
+    return Object.values(node)
+      .flat()
+      .filter((child): child is AnyNode => this.parents.has(child as AnyNode));
   }
 
   /** Adds an import and returns its local name. */

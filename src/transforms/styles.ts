@@ -71,7 +71,10 @@ export function linkStyles(module: SourceModule, exports: ModuleExports): void {
   const isComponent = (fn: FunctionNode): boolean =>
     functionsAround(fn).length === 0 &&
     (/^(\p{Lu}|default$)/u.test(ownName(module, fn) ?? '') || exported.some(({ value }) => value === fn));
-  const linking = new Set([...module.parents.keys()].filter(isFunction).filter(isComponent));
+  const staysHere = (fn: FunctionNode): boolean => !module.dropped.has(fn);
+  const linking = new Set(
+    [...module.parents.keys()].filter(isFunction).filter(isComponent).filter(staysHere),
+  );
   // A helper may return a component, which then runs without it.
   for (const around of uses.map(functionsAround))
     if (!around.some(isComponent)) for (const fn of around) linking.add(fn);

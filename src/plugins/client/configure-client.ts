@@ -2,7 +2,6 @@ import type { Compiler, Module } from 'webpack';
 import type { Setup } from '../../bundler/setup.js';
 import { RUNTIME_DIR, runtimeAliases, runtimeFile } from '../../bundler/paths.js';
 import { LOADERS } from '../../loaders/loader-item.js';
-import { directiveRuntimes } from '../../transforms/directives/index.js';
 import { SCRIPT_CHUNK } from '../../manifests/client-chunks.js';
 import { appending, configureCompiler, patchingReact, publicPathOf } from '../configure.js';
 import { NEXT_ALIASES } from '../next-compat.js';
@@ -28,7 +27,6 @@ export function configureClient(
         client: 'generated/client',
         'flight-client': 'generated/flight-client',
         styles: 'generated/styles',
-        ...directiveRuntimes('browser'),
       }),
     },
     loader: setup && LOADERS.of(setup.serverReferencesMap)?.client,

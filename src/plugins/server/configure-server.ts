@@ -7,7 +7,6 @@ import type { Setup } from '../../bundler/setup.js';
 import { KEEP_APART, BRIDGE_TYPES } from '../../bundler/bridges.js';
 import { RUNTIME_DIR, runtimeAliases, runtimeFile } from '../../bundler/paths.js';
 import { LOADERS } from '../../loaders/loader-item.js';
-import { directiveRuntimes } from '../../transforms/directives/index.js';
 import {
   appending,
   configureCompiler,
@@ -57,6 +56,9 @@ export function configureServer(
   const { options } = compiler;
   options.entry = mapEntries(options.entry, (entry) => ({ ...entry, layer: entry.layer || SSR_LAYER }));
 
+  // A thread's script is in the server's output, wherever its assets are served from.
+  if (options.externalsPresets.node) options.output.workerPublicPath ||= './';
+
   // A file that a rule moves into the layer would otherwise keep its importer's conditions.
   let movesFiles = false;
   options.module.rules = mapRules(options.module.rules, (rule) => {
@@ -74,7 +76,6 @@ export function configureServer(
         ssr: 'generated/ssr',
         'async-context': 'generated/async-context',
         lazy: 'ssr/lazy-components',
-        ...directiveRuntimes('server'),
       }),
       ...(nextCompat && NEXT_ALIASES),
       'flightpack/browser': runtimeFile('browser/on-server'),

@@ -27,11 +27,15 @@ export class Routes {
           .sort()
           .join(),
     );
-    this.groups = [...graph.compilation.chunkGroups].sort((a, b) =>
-      keyOf(a) < keyOf(b) ? -1 : Number(keyOf(a) > keyOf(b)),
-    );
+    const entrypoints: ChunkGroup[] = [...graph.compilation.entrypoints.values()];
+    // A worker has a runtime of its own, and renders no page.
+    const isRoute = (group: ChunkGroup): boolean =>
+      entrypoints.includes(group) || group.getParents().length > 0;
+    this.groups = [...graph.compilation.chunkGroups]
+      .filter(isRoute)
+      .sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : Number(keyOf(a) > keyOf(b))));
     this.#indexes = new Map(this.groups.map((group, index) => [group, index]));
-    for (const index of this.#indexesOf([...graph.compilation.entrypoints.values()])) this.entries.add(index);
+    for (const index of this.#indexesOf(entrypoints)) this.entries.add(index);
   }
 
   #indexesOf(groups: ChunkGroup[]): number[] {

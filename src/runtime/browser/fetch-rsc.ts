@@ -25,7 +25,10 @@ export async function fetchRsc(
   const known: TransportOptions['known'] = {};
   const transport = createTransport({ known, callServer, init });
   // A hydrated page keeps its own calls.
-  if (!tab.isHydrating) setStandardCallback(callServer);
+  if (!tab.isHydrating) {
+    setStandardCallback(callServer);
+    tab.server = transport.serverAt(() => String(url));
+  }
   const response = await transport.fetchFlight(String(url), {});
   if (!isFlight(response)) throw await failureOf(response);
   known.buildId = response.headers.get(BUILD_HEADER) ?? undefined;

@@ -80,11 +80,12 @@ export async function hydrate(options: HydrateOptions = {}): Promise<void> {
   const history = createBrowserHistory();
   const { url, page } = history.current();
   if (url !== withoutFlightKey(url)) history.write('keep', withoutFlightKey(url), loadedUrl);
+  const transport = createTransport({ known, callServer });
   const router: Router = createRouter({
     history: navigation
       ? history
       : { ...history, listen: (_moved, rewritten) => history.listen(rewritten, rewritten) },
-    transport: createTransport({ known, callServer }),
+    transport,
     first: tree,
     historyCache,
     onError: (error) => tab.report(error),
@@ -94,6 +95,7 @@ export async function hydrate(options: HydrateOptions = {}): Promise<void> {
   Object.assign(tab, { router, navigates: navigation });
   tab.regions.add(router);
   tab.transportFor = (outlet, call) => createTransport({ known, callServer: call, outlet });
+  tab.server = transport.serverAt(() => router.state.view.tree.url);
   tab.tooling?.onRouter(router);
   onRouter(router);
 

@@ -23,6 +23,11 @@ export const tab: {
   /** The page's router and those of its outlets. */
   regions: Set<Router>;
   transportFor?(outlet: string, callServer: Router['call']): Transport;
+  /** For a feature with requests of its own: posts to where calls go, and decodes a payload. */
+  server?: {
+    post(init: RequestInit): Promise<Response>;
+    read(body: ReadableStream<Uint8Array>): Promise<Payload>;
+  };
   /** Gets each failure that neither a caller nor an error boundary has taken. */
   report(error: unknown): void;
   tooling?: Tooling;

@@ -98,12 +98,10 @@ export async function decode(
   return { payload, tree: { root: payload.root, url, ended: treeEnded, drop }, cut, fail: finish };
 }
 
-export function createTransport({
-  known,
-  callServer,
-  outlet,
-  init,
-}: TransportOptions): Transport & { fetchFlight(url: string, more: RequestInit): Promise<Response> } {
+export function createTransport({ known, callServer, outlet, init }: TransportOptions): Transport & {
+  fetchFlight(url: string, more: RequestInit): Promise<Response>;
+  serverAt(url: () => string): typeof tab.server;
+} {
   const isOtherBuild = (buildId: string | null): boolean =>
     Boolean(buildId && known.buildId && buildId !== known.buildId);
 
@@ -239,6 +237,10 @@ export function createTransport({
 
   return {
     fetchFlight,
+    serverAt: (url) => ({
+      post: (more) => fetchFlight(url(), { ...more, method: 'POST' }),
+      read: async (body) => (await decode(body, url(), { callServer })).payload,
+    }),
     request,
     call: (url, id, args) =>
       send(url, id, args).catch((error: unknown) => {

@@ -15,6 +15,11 @@ export interface Result<Stored, Live> {
 /** A run that has taken this long may never end, and must not take every later call with it. */
 const JOIN_MS = 30_000;
 
+/** After this long, nothing is kept for a run any more. */
+const ABANDONED_MS = 20 * JOIN_MS;
+
+/** What forgets each run, from the oldest on. */
+const unfinished = new Map<{ startedAt: number; close(): void }, () => void>();
 const running = new Map<string, unknown>();
 const refreshing = new Map<string, number>();
 
@@ -43,7 +48,16 @@ function begin<Stored extends Dependencies, Live>(
   const replaced = runs.get(job.key) as Run<Stored, Live> | undefined;
   replaced?.close();
   const run = new Run(job, start, isRefresh);
-  const forget = (): unknown => runs.get(job.key) === run && runs.delete(job.key);
+  const forget = (): void => {
+    unfinished.delete(run);
+    if (runs.get(job.key) === run) runs.delete(job.key);
+  };
+  for (const [old, forgetOld] of unfinished) {
+    if (run.startedAt - old.startedAt < ABANDONED_MS) break;
+    old.close();
+    forgetOld();
+  }
+  unfinished.set(run, forget);
   runs.set(job.key, run);
   run.done.then(forget, forget);
   return run;

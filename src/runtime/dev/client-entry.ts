@@ -121,12 +121,15 @@ function connect(): void {
     : Object.assign(new EventSource(`${EVENTS_PATH}?${routes}`), { onmessage: receive });
 }
 
-editing.onLeavePage = () => showError(undefined);
-connect();
-document.addEventListener('visibilitychange', connect);
-addEventListener('keydown', ({ key }) => key === 'Escape' && showError(undefined));
-addEventListener('error', async ({ error }) => {
-  // One with a digest is the server's, and the server reports it.
-  if (error instanceof Error && !('digest' in error))
-    showError(await (await fetch(REPORT_PATH, { method: 'POST', body: error.stack })).text());
-});
+// Rspack adds this file to each Web Worker too.
+if (typeof document !== 'undefined') {
+  editing.onLeavePage = () => showError(undefined);
+  connect();
+  document.addEventListener('visibilitychange', connect);
+  addEventListener('keydown', ({ key }) => key === 'Escape' && showError(undefined));
+  addEventListener('error', async ({ error }) => {
+    // One with a digest is the server's, and the server reports it.
+    if (error instanceof Error && !('digest' in error))
+      showError(await (await fetch(REPORT_PATH, { method: 'POST', body: error.stack })).text());
+  });
+}

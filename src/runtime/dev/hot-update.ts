@@ -1,5 +1,3 @@
-import { createFromReadableStream } from 'react-server-dom-webpack/client.browser';
-
 const { hot } = __webpack_module__;
 let onRerun: (() => void) | undefined;
 let onIdle: (() => void) | undefined;
@@ -9,9 +7,9 @@ let onIdle: (() => void) | undefined;
  * Fast Refresh passes on, such as one that adds an export, would climb through it to the entry and fail there.
  */
 function acceptClientModules(): void {
+  // Known by its exports, since an import would bring all client components into each Web Worker on Rspack.
   const isFlight = ({ exports }: HotModule): boolean =>
-    Object.getOwnPropertyDescriptor(Object(exports), 'createFromReadableStream')?.value ===
-    createFromReadableStream;
+    ['createFromFetch', 'registerServerReference'].every((name) => Object.hasOwn(Object(exports), name));
   for (const flight of Object.values(__webpack_require__.c).filter(isFlight)) {
     for (const id of flight.children) {
       const rerun = (): unknown => (onRerun?.(), __webpack_require__(id));

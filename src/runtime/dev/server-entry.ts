@@ -1,6 +1,8 @@
-// The dev middleware puts this in front of every server entry, to get hold of the bundler's runtime.
-declare const __flightpack: { connect(require: unknown, factories: unknown, loadChunk: unknown): void };
+// Comes first in every server entry of the dev middleware, and in each thread, to get hold of the bundler's runtime.
+declare const __flightpack:
+  { connect(require: unknown, factories: unknown, loadChunk: unknown): void } | undefined;
 
-__flightpack.connect(__webpack_require__, __webpack_modules__, __webpack_chunk_load__);
+if (typeof __flightpack !== 'undefined')
+  __flightpack.connect(__webpack_require__, __webpack_modules__, __webpack_chunk_load__);
 
 export {};

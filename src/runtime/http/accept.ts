@@ -32,6 +32,9 @@ export interface Outcome {
   isNotFound?: boolean;
 }
 
+/** Server functions that answer their calls by themselves, once the guards have passed them. */
+export const callServers = new WeakMap<object, (reply: Reply, renderers: Renderers) => Promise<void>>();
+
 /** The page that follows an action shows what a new request would: after a sign-out, no user. */
 function catchUpWithAction({ state }: Reply): void {
   scopes.getStore()!.memo.clear();
@@ -39,9 +42,10 @@ function catchUpWithAction({ state }: Reply): void {
   if (setCookies.length > 0) applyCookies(state.request(), setCookies);
 }
 
-async function runCall(reply: Reply, id: string): Promise<Outcome> {
+async function runCall(reply: Reply, renderers: Renderers, id: string): Promise<Outcome | void> {
   // An unknown id is refused before the body is read.
   const action = await loadServerAction(id);
+  if (callServers.has(action)) return callServers.get(action)!(reply, renderers);
   const { run, temporaryReferences } = await decodeCall(
     action,
     await readBody(reply.exchange, reply.options),
@@ -84,8 +88,8 @@ async function runForm(reply: Reply, payload: Payload): Promise<Outcome> {
   return { payload: { ...payload, formState }, wantsFlight: false, isNotFound };
 }
 
-/** Checks the request, and runs its action if it has one. */
-export function accept(reply: Reply, renderers: Renderers): Outcome | Promise<Outcome> {
+/** Checks the request, and runs its action if it has one. Has no outcome if that has answered the request. */
+export function accept(reply: Reply, renderers: Renderers): Outcome | Promise<Outcome | void> {
   const { exchange, options, state } = reply;
   const { method } = exchange;
   if (method !== 'GET' && method !== 'HEAD' && method !== 'POST')
@@ -101,7 +105,7 @@ export function accept(reply: Reply, renderers: Renderers): Outcome | Promise<Ou
   if (manifests.secrets.length > 0 && !reply.runner?.prerender)
     state.tab = exchange.header(TAB_HEADER) ?? randomHex(12);
   if (method === 'POST') checkOrigin(exchange, state.url, options);
-  if (id !== undefined) return runCall(reply, id);
+  if (id !== undefined) return runCall(reply, renderers, id);
   if (!wantsFlight && !renderers.html)
     throw new HttpError(
       406,

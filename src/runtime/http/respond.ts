@@ -65,6 +65,7 @@ export function respond(exchange: Exchange, renderers: Renderers, root: Root, op
       `flightpack: the request took over ${options.timeout} ms, which is its \`timeout\`.`,
     );
     reply.failureStatus = 504;
+    state.hasTimedOut = true;
     // The error page may hang too.
     timer = setTimeout(
       () => reply.hasStarted || reply.send(504, 'text/plain', 'Gateway Timeout'),
@@ -79,7 +80,7 @@ export function respond(exchange: Exchange, renderers: Renderers, root: Root, op
     if (options.timeout) timer = setTimeout(onTimeout, Math.min(options.timeout, MAX_TIMER_MS));
     const outcome = await accept(reply, renderers);
     const isOpen = (): boolean => !reply.isClosed && reply.failureStatus !== 504;
-    if (!isOpen()) return;
+    if (!outcome || !isOpen()) return;
     if (outcome.isNotFound) return sendNotFound(outcome);
     reply.onNotFound = () => sendNotFound(outcome);
     const serve = exchange.method !== 'POST' && isValidElement(root) && rootServers.get(root.type as object);

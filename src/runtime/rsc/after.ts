@@ -1,5 +1,6 @@
 import { keepAlive } from './keep-alive.js';
 import { current } from './request.js';
+import { scopes } from './scope.js';
 
 /** Runs `callback` once the response is over, however it ended. Its errors go to `onError`. */
 export function after(callback: () => unknown): void {
@@ -12,5 +13,6 @@ export function after(callback: () => unknown): void {
     if (request.afterwards === null) start();
     else (request.afterwards ??= []).push(start);
   });
-  keepAlive(over.then(() => callback()).catch(request.report));
+  const scope = { ...scopes.getStore()!, outlivesRequest: true };
+  keepAlive(over.then(() => scopes.run(scope, callback)).catch(request.report));
 }

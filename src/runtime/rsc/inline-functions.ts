@@ -21,7 +21,8 @@ interface Sealed {
   paths: string[][];
 }
 
-const pathsById = new Map<string, string[][]>();
+/** What each function reads now. */
+export const pathsById = new Map<string, string[][]>();
 
 function seal({ id, name }: Definition, value: Sealed): Promise<string> {
   const outer = scopes.getStore() ?? newScope();
@@ -50,7 +51,7 @@ function seal({ id, name }: Definition, value: Sealed): Promise<string> {
   return sealed;
 }
 
-async function open(sealed: unknown, id: string): Promise<Captures> {
+export async function open(sealed: unknown, id: string): Promise<Captures> {
   const refused = new HttpError(
     400,
     'The values bound to this server function were changed, or come from another build or key. Reload the page.',
@@ -72,7 +73,7 @@ async function open(sealed: unknown, id: string): Promise<Captures> {
 }
 
 /** What is bound first to a function with captures. Plain data is quick to seal, so the row of bound values waits for it. */
-function boundCaptures(definition: Definition): unknown[] | Promise<unknown[]> {
+export function boundCaptures(definition: Definition): unknown[] | Promise<unknown[]> {
   const value: Sealed = { captures: definition.captures!(), paths: pathsById.get(definition.id)! };
   const plain = plainSnapshot(value);
   return plain === undefined

@@ -11,6 +11,7 @@ export interface RequestState {
   /** Hands an error to the `onError` option. */
   report(error: unknown): void;
   waitUntil?: ((work: Promise<unknown>) => void) | undefined;
+  hasTimedOut?: boolean;
   /** What waits for the response to be over. `null` once it is. */
   afterwards?: (() => void)[] | null;
 }
@@ -37,6 +38,8 @@ export interface SharedRun {
 /** What belongs to the render, action or cached function that is running. */
 export interface Scope {
   request?: RequestState | undefined;
+  /** Set in an `after` callback, which runs however the request ended. */
+  outlivesRequest?: boolean;
   /** The rank of each stylesheet that has been asked for. */
   styles: Map<string, number>;
   /** Set while the output goes somewhere else than to a page, so sheets are only noted. */

@@ -1,17 +1,12 @@
-import type { FunctionContext, ModuleContext } from '../define-directive.js';
+import type { FunctionContext } from '../define-directive.js';
 import { readCacheSettings } from './cache-settings.js';
 import { ASYNC_CURE } from './server.js';
+import { requireServer } from './server-only.js';
 import type { BuiltInDirective } from './types.js';
 
 const SYNTAX = 'Write "use cache", "use cache: request" or, for example, "use cache; ttl=30000; tags=a,b".';
 
-function requireServer({ environment, error }: FunctionContext | ModuleContext): void {
-  if (environment !== 'rsc')
-    error(
-      '"use cache" cannot be used in client code.',
-      'Call this function from a server component or a server function.',
-    );
-}
+const CALL_IT = 'Call this function from a server component or a server function.';
 
 /**
  * Hands each function to the cache's runtime.
@@ -25,10 +20,9 @@ export const cache: BuiltInDirective = {
   environments: ['rsc', 'ssr', 'client'],
   marksServerCode: true,
   isReserved: true,
-  runtime: { server: 'cache/cached' },
   handlers({ options }) {
     const wrap = (fn: FunctionContext): void => {
-      requireServer(fn);
+      requireServer(fn, CALL_IT);
       if (!fn.async || fn.generator)
         fn.error(`The "use cache" function ${fn.name ?? ''} must be async, and not a generator.`, ASYNC_CURE);
       const { variant } = fn.directive;
@@ -38,13 +32,13 @@ export const cache: BuiltInDirective = {
         perRequest: variant === 'request',
         ...readCacheSettings(fn, 'use cache', options.cacheProfiles),
       };
-      fn.wrap({ from: options.runtimeOf('cache'), name: 'cached', data });
+      fn.wrap({ from: options.runtimeOf('cache/cached'), name: 'cached', data });
     };
     return {
       function: wrap,
       module(context) {
         // Whatever the file exports, its code is meant for the server.
-        requireServer(context);
+        requireServer(context, CALL_IT);
         context.exportedFunctions.forEach(wrap);
       },
     };

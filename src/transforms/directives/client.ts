@@ -1,5 +1,8 @@
 import { quote } from '../spelling.js';
 import { standInModule, type Boundary } from '../boundary.js';
+import { clientModule } from '../inline-client/client-module.js';
+import { findInlineClients } from '../inline-client/components.js';
+import { cutOutClients } from '../inline-client/server-side.js';
 import type { SourceModule } from '../source-module.js';
 import { INLINE_IN_CLIENT_CODE } from './server.js';
 import type { BuiltInDirective } from './types.js';
@@ -40,7 +43,8 @@ export const client: BuiltInDirective = {
   environments: ['rsc'],
   isCheckedInAppOnly: true,
   isBare: true,
-  isForFiles: true,
+  // Bundled libraries keep the directives of their files inside the functions that wrap those.
+  isForFiles: 'inPackages',
   isReserved: true,
   isBoundary: (environment) => environment === 'rsc',
   replaceFile(module, boundary, found) {
@@ -48,5 +52,18 @@ export const client: BuiltInDirective = {
     const inline = found.find(({ name }) => name === 'server');
     if (inline) module.fail(inline.statement, ...INLINE_IN_CLIENT_CODE);
     return clientProxy(module, boundary);
+  },
+  handlers: (module, { exports }, found) => ({
+    module() {},
+    // In client code there is nothing to cut out.
+    function() {},
+    finish: () => (module.options.environment === 'rsc' ? cutOutClients(module, found, exports) : []),
+  }),
+  makePart(module, boundary, found) {
+    if (module.options.part !== 'client') return undefined;
+    const clients = findInlineClients(module, found);
+    if (module.options.environment !== 'rsc') return clientModule(module, clients, found, boundary.exports);
+    const named = clients.components.map(({ exportName, fn }) => ({ name: exportName, node: fn }));
+    return clientProxy(module, { ...boundary, exports: { named, stars: [] } });
   },
 };

@@ -13,9 +13,12 @@ export const dynamic: BuiltInDirective = {
   environments: ['rsc', 'ssr', 'client'],
   isCheckedInAppOnly: true,
   isBare: true,
-  runtime: { server: 'dynamic/dynamic' },
   handlers: ({ options }) =>
     forServerComponents('use dynamic', (fn) =>
-      fn.wrap({ from: options.runtimeOf('dynamic'), name: 'dynamicComponent', register: 'registerHole' }),
+      fn.wrap({
+        from: options.runtimeOf('dynamic/dynamic'),
+        name: 'dynamicComponent',
+        register: 'registerHole',
+      }),
     ),
 };

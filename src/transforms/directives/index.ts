@@ -3,27 +3,25 @@ import { cache } from './cache.js';
 import { client } from './client.js';
 import { dynamic } from './dynamic.js';
 import { clientEntry, serverEntry } from './entries.js';
+import { live } from './live.js';
 import { server } from './server.js';
 import { staticDirective } from './static.js';
 import type { BuiltInDirective } from './types.js';
+import { worker } from './worker.js';
 
 /** Where a file starts with several, the first here that replaces it wins. */
 export const DIRECTIVES: readonly BuiltInDirective[] = [
   clientEntry,
   serverEntry,
+  worker,
   client,
   server,
   cache,
   staticDirective,
   dynamic,
+  live,
 ];
 
 export const SERVER_CODE_DIRECTIVES = DIRECTIVES.filter(({ marksServerCode }) => marksServerCode).map(
   ({ name }) => name,
 );
-
-/** The runtime file of each directive that has one for this compiler. */
-export const directiveRuntimes = (side: 'server' | 'browser'): Record<string, string> =>
-  Object.fromEntries(
-    DIRECTIVES.flatMap(({ name, runtime }) => (runtime?.[side] ? [[name, runtime[side]]] : [])),
-  );

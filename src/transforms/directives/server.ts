@@ -17,7 +17,11 @@ function isAsync(module: SourceModule, node: FunctionNode): boolean {
 
 export const ASYNC_CURE = 'Declare it `async`. If it is, set your transpiler to target ES2018 or later.';
 
-function checkExports(module: SourceModule, { named, forwardsAt }: ModuleExports): void {
+export function checkExports(
+  module: SourceModule,
+  { named, forwardsAt }: ModuleExports,
+  kind = 'server',
+): void {
   if (forwardsAt) {
     module.fail(
       forwardsAt,
@@ -27,11 +31,11 @@ function checkExports(module: SourceModule, { named, forwardsAt }: ModuleExports
   }
   for (const { name, node, value } of named) {
     if (isFunction(value) && !isAsync(module, value))
-      module.fail(node, `The server function ${quote(name)} is not async.`, ASYNC_CURE);
+      module.fail(node, `The ${kind} function ${quote(name)} is not async.`, ASYNC_CURE);
     if (value && NEVER_FUNCTIONS.test(value.type)) {
       module.fail(
         node,
-        `A "use server" file can only export async functions, and ${quote(name)} is not one.`,
+        `A "use ${kind}" file can only export async functions, and ${quote(name)} is not one.`,
         'Move it to another file, or do not export it.',
       );
     }
@@ -136,6 +140,7 @@ export const server: BuiltInDirective = {
     module.options.environment === 'rsc' ? undefined : serverStub(module, boundary),
   editFile: registerServerModule,
   handlers: ({ options }) => ({
+    isCallable: true,
     function(fn) {
       if (fn.environment !== 'rsc') fn.error(...INLINE_IN_CLIENT_CODE);
       if (!fn.async) fn.error('A server function must be async.', ASYNC_CURE);

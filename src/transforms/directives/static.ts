@@ -1,21 +1,12 @@
-import type { FunctionContext, ModuleContext } from '../define-directive.js';
+import type { FunctionContext } from '../define-directive.js';
 import { readCacheSettings } from './cache-settings.js';
-import type { BuiltInDirective } from './types.js';
+import { requireServer } from './server-only.js';
+import type { BuiltInDirective, Handlers } from './types.js';
 
 /** The handlers of a directive that is for server components, in a function or at the top of a file. */
-export function forServerComponents(
-  directive: string,
-  wrap: (fn: FunctionContext) => void,
-): ReturnType<NonNullable<BuiltInDirective['handlers']>> {
-  const check = ({ environment, error }: FunctionContext | ModuleContext): void => {
-    if (environment !== 'rsc')
-      error(
-        `"${directive}" cannot be used in client code.`,
-        'Render this component from a server component, and pass it to the client component as a child.',
-      );
-  };
+export function forServerComponents(directive: string, wrap: (fn: FunctionContext) => void): Handlers {
   const handle = (fn: FunctionContext): void => {
-    check(fn);
+    requireServer(fn);
     if (fn.generator)
       fn.error(`A "${directive}" function cannot be a generator.`, 'Return its result instead.');
     if (fn.directive.variant !== undefined)
@@ -25,7 +16,7 @@ export function forServerComponents(
   return {
     function: handle,
     module(context) {
-      check(context);
+      requireServer(context);
       context.exportedFunctions.forEach(handle);
     },
   };
@@ -42,11 +33,10 @@ export const staticDirective: BuiltInDirective = {
   name: 'static',
   environments: ['rsc', 'ssr', 'client'],
   isCheckedInAppOnly: true,
-  runtime: { server: 'static/static' },
   handlers: ({ options }) =>
     forServerComponents('use static', (fn) =>
       fn.wrap({
-        from: options.runtimeOf('static'),
+        from: options.runtimeOf('static/static'),
         name: 'staticComponent',
         data: { isStatic: true, ...readCacheSettings(fn, 'use static', options.cacheProfiles) },
       }),

@@ -1,0 +1,21 @@
+// What a thread of "use worker" starts with under the dev middleware.
+import { once } from 'node:events';
+import { MessageChannel, workerData } from 'node:worker_threads';
+import { ServerBundle, type Compiled } from './server-bundle.js';
+import { revived, type RouteRequest, type ThreadData } from './threads.js';
+
+const { compiled, options, routes }: ThreadData = workerData.flightpack;
+const known = new Map<string, Compiled>();
+
+async function compileRoute(key: string, importer: string): Promise<Compiled> {
+  if (known.has(key)) return known.get(key)!;
+  const { port1, port2 } = new MessageChannel();
+  routes.postMessage([key, importer, port2] satisfies RouteRequest, [port2]);
+  const [answer] = (await once(port1, 'message')) as [Compiled | string];
+  port1.close();
+  if (typeof answer === 'string') throw new Error(answer);
+  known.set(key, revived(answer));
+  return known.get(key)!;
+}
+
+void new ServerBundle(revived(compiled), { ...options, compileRoute }).load();

@@ -1,0 +1,18 @@
+// What a tab and the server agree on for live components. docs/wire-format.md describes it.
+export const LIVE_TYPE = 'application/x-flightpack-live';
+export const MAX_COMPONENTS = 100;
+export const HEARTBEAT_MS = 15_000;
+
+export interface Wish {
+  /** A random text for each connection. A wish that names an open one changes it, and gets no body. */
+  connection: string;
+  /** Set if that connection is open, as far as the tab knows: the text for a new one, in case it is not. */
+  otherwise?: string;
+  /** All that the tab shows. */
+  components: [key: number, id: string, ticket: string][];
+}
+
+/** `tree` is followed by that many bytes of Flight. `stale` says that this build or key cannot run the component. */
+export type FrameKind = 'tree' | 'done' | 'stale' | 'ping';
+
+export const frameHead = (kind: FrameKind, key = 0, length = 0): string => `${kind} ${key} ${length}\n`;
