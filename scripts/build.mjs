@@ -1,6 +1,6 @@
 // Compiles src/ twice: all of it to CommonJS for Node, and the runtime to ES modules for bundlers.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -32,9 +32,12 @@ function reach(file) {
   for (const [, path] of readFileSync(file, 'utf8').matchAll(imports))
     reach(join(dirname(file), path + extension));
 }
-const { exports } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-for (const [path] of JSON.stringify(exports).matchAll(/dist[^"]+\.(d\.ts|js)/g)) reach(join(root, path));
 const isOptional = (name) => name.endsWith('.d.ts') || (name.endsWith('.js') && name.startsWith('runtime'));
+const { exports, bin } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+for (const [path] of JSON.stringify(exports).matchAll(/dist[^"]+\.(d\.ts|js)/g)) reach(join(root, path));
+for (const name of readdirSync(dist, { recursive: true }))
+  if (name.endsWith('.js') && !isOptional(name)) reach(join(dist, name));
+chmodSync(join(root, bin.flightpack), 0o755);
 for (const name of readdirSync(dist, { recursive: true })) {
   const path = join(dist, name);
   if (isOptional(name) && !reached.has(path)) rmSync(path);

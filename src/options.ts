@@ -20,6 +20,11 @@ export const callback: OptionRule = {
   accepts: (value) => typeof value === 'function',
 };
 
+export const oneOf = (...choices: string[]): OptionRule => ({
+  expected: choices.map((choice) => `"${choice}"`).join(' or '),
+  accepts: (value) => choices.includes(value as string),
+});
+
 export const sharedMap: OptionRule = {
   expected:
     'a Map: make one with `new Map()`, and pass that same one to every loader and plugin that takes it',

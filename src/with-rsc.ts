@@ -51,6 +51,15 @@ const paths: OptionRule = {
     Array.isArray(value) && value.every((item) => text.accepts(item) || typeof item?.test === 'function'),
 };
 
+export const WITH_RSC_OPTIONS: Record<string, OptionRule> = {
+  ...SERVER_OPTIONS,
+  ...CLIENT_OPTIONS,
+  directives: directiveList,
+  cacheProfiles: profileTable,
+  callServerImportSource: text,
+  ssrModules: paths,
+};
+
 function extend(
   base: Configuration,
   rules: RuleSetRule[],
@@ -69,14 +78,7 @@ export function withRsc<Server extends object, Client extends object>(
   options: WithRscOptions = {},
 ): [Server, Client] {
   checkOptions('withRsc({ server, client })', configs, { server: config, client: config });
-  checkOptions('withRsc', options, {
-    ...SERVER_OPTIONS,
-    ...CLIENT_OPTIONS,
-    directives: directiveList,
-    cacheProfiles: profileTable,
-    callServerImportSource: text,
-    ssrModules: paths,
-  });
+  checkOptions('withRsc', options, WITH_RSC_OPTIONS);
   const {
     directives,
     cacheProfiles,

@@ -8,6 +8,14 @@ export const RUNTIME_DIR = join(DIST, 'esm', 'runtime');
 
 export const runtimeFile = (name: string): string => join(RUNTIME_DIR, `${name}.js`);
 
+/** From what Node gets for each entry point to what bundles need. A rule's `conditionNames` may leave out `module`. */
+export const PLAIN_ALIASES = Object.fromEntries(
+  ['browser', 'cache', 'edge', 'navigation', 'node', 'server', 'ssr'].map((name) => [
+    join(DIST, 'runtime', 'plain', `${name}.js`),
+    runtimeFile(name),
+  ]),
+);
+
 export const loaderFile = (name: string): string => join(DIST, 'loaders', `${name}-loader.js`);
 
 /** Generated code names these aliases, which resolve from any package and put no path in the output. */

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import type { Compiler, MultiCompiler } from 'webpack';
 import { isRspack } from '../bundler/compat.js';
 import { RUNTIME_DIR, runtimeFile } from '../bundler/paths.js';
+import { missingPackages } from '../packages.js';
 import type { NodeHandler } from '../runner/node-handler.js';
 
 export type AssetMiddleware = NodeHandler & { close(done: (error?: Error | null) => void): void };
@@ -11,10 +12,8 @@ function loadFactory(compiler: Compiler): (compiler: MultiCompiler, options: obj
   let path: string;
   try {
     path = createRequire(__filename).resolve(name, { paths: [compiler.context, __dirname] });
-  } catch (cause) {
-    throw new Error(`flightpack: createDevMiddleware needs ${name}. Run: npm install --save-dev ${name}`, {
-      cause,
-    });
+  } catch {
+    throw missingPackages(compiler.context, [name]);
   }
   const exported = require(path);
   return exported.devMiddleware ?? exported;

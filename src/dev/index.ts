@@ -9,7 +9,7 @@ import { withRunner } from '../runner/with-runner.js';
 import { toNodeHandler } from '../runner/node-handler.js';
 import { checkOptions, flag, text, texts } from '../options.js';
 import { publicPathOf } from '../plugins/configure.js';
-import { EVENTS_PATH, REPORT_PATH } from '../runtime/dev/protocol.js';
+import { EVENTS_PATH, REPORT_PATH, SOURCE_MAP_PATH } from '../runtime/dev/protocol.js';
 import type { Runner } from '../runtime/runner.js';
 import { Builds, type Build } from './builds.js';
 import { startBundlerMiddleware } from './bundler-middleware.js';
@@ -130,6 +130,13 @@ export function createDevMiddleware(
     if (!res.destroyed) tabs.connect(res);
   }
 
+  /** For DevTools. `script` is the name in a stack frame of the server, so no file is read for it. */
+  async function sendServerMap(script: string, res: ServerResponse): Promise<void> {
+    const map = (await builds.settled()).bundle?.mapOf(script);
+    if (map) answer(res, 200, 'application/json', map.toString());
+    else answer(res, 404, 'text/plain', 'Not Found');
+  }
+
   async function runServer(
     { bundle, message }: Build,
     req: IncomingMessage,
@@ -139,10 +146,11 @@ export function createDevMiddleware(
     if (!bundle) return answer(res, 500, 'text/html', errorPage(message.errors.join('\n\n'), message));
     const [path] = splitQuery((req as { originalUrl?: string }).originalUrl ?? req.url!);
     const describe = (error: unknown): string => describeOnServer(bundle, error);
-    const onError = (error: unknown): void => {
+    const onError: Runner['onError'] = (error, callDigest) => {
       const description = describe(error);
       console.error(`${req.method} ${path}\n${description}`);
-      tabs.announceRenderError(path, description);
+      if (callDigest) tabs.rememberCallError(callDigest, description);
+      else tabs.announceRenderError(path, description);
     };
     const fail = (error: unknown): void => {
       onError(error);
@@ -178,8 +186,12 @@ export function createDevMiddleware(
         "This dev server only answers its own pages. To reach it by another name, add that to createDevMiddleware's `allowedHosts`.",
       );
     }
-    if (splitQuery(req.url!)[0] === EVENTS_PATH) return connectTab(req, res);
-    if (req.url === REPORT_PATH && req.method === 'POST') {
+    const [path, query] = splitQuery(req.url!);
+    if (path === EVENTS_PATH) return connectTab(req, res);
+    if (path === SOURCE_MAP_PATH) return sendServerMap(unescape(query.slice(1)), res);
+    if (path === REPORT_PATH && query)
+      return answer(res, 200, 'text/plain', tabs.callErrors.get(query.slice(1)) ?? '');
+    if (path === REPORT_PATH && req.method === 'POST') {
       const description = describeError(await readText(req), readClientMap);
       console.error(`In the browser:\n${description}`);
       return answer(res, 200, 'text/plain', description);
@@ -193,7 +205,7 @@ export function createDevMiddleware(
     }
     if (res.headersSent) return;
     // The tab then reloads. The app might answer with a page.
-    if (splitQuery(req.url!)[0].includes('.hot-update.')) return answer(res, 404, 'text/plain', 'Not Found');
+    if (path.includes('.hot-update.')) return answer(res, 404, 'text/plain', 'Not Found');
     await runServer(await builds.settled(), req, res, next);
   }
 

@@ -10,6 +10,8 @@ export class Tabs {
   readonly #streams = new Set<ServerResponse>();
   /** A page can fail before its tab has connected. */
   readonly #renderErrors = new Map<string | undefined, string>();
+  /** What server functions have thrown, by digest. A tab asks for one if nothing there has caught it. */
+  readonly callErrors = new Map<string, string>();
   #build: BuildMessage | undefined;
 
   connect(res: ServerResponse): void {
@@ -31,6 +33,12 @@ export class Tabs {
   announceRenderError(path: string | undefined, renderError: string): void {
     if (this.#renderErrors.size < MAX_REMEMBERED_ERRORS) this.#renderErrors.set(path, renderError);
     for (const res of this.#streams) send(res, { path, renderError });
+  }
+
+  rememberCallError(digest: string, description: string): void {
+    this.callErrors.set(digest, description);
+    if (this.callErrors.size > MAX_REMEMBERED_ERRORS)
+      this.callErrors.delete(this.callErrors.keys().next().value!);
   }
 
   forgetRenderError(path: string): void {

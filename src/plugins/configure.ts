@@ -9,6 +9,7 @@ import { STAR_MARKER } from '../bundler/star-marker.js';
 import {
   LIST_LOADER,
   loaderFile,
+  PLAIN_ALIASES,
   ROOT_ALIAS,
   RUNTIME_ALIAS,
   RUNTIME_DIR,
@@ -105,6 +106,7 @@ export function configureCompiler(compiler: Compiler, { aliases, loader, filterA
   // With empty modules in their place, the two need no install, and a wrong import is reported with its chain.
   addAliases(resolve, {
     ...Object.fromEntries(Object.entries(aliases).map(([name, file]) => [`${name}$`, file])),
+    ...PLAIN_ALIASES,
     [ROOT_ALIAS]: compiler.context,
     [RUNTIME_ALIAS]: RUNTIME_DIR,
     'server-only$': runtimeFile('markers/server-only'),

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
+import { holdShutdownFor } from '../runtime/runner.js';
 
 export type Next = (error?: unknown) => void;
 export type NodeHandler = (req: IncomingMessage, res: ServerResponse, next: Next) => unknown;
@@ -31,9 +32,10 @@ function toRequest(req: IncomingMessage & { originalUrl?: string }, res: ServerR
 async function sendBody(body: ReadableStream<Uint8Array>, res: ServerResponse): Promise<void> {
   const reader = body.getReader();
   let resume: (() => void) | undefined;
+  let isRead = false;
   // The client may leave at any time, and that is no error.
   const leave = (): void => {
-    if (!res.writableEnded) reader.cancel().catch(() => {});
+    if (!isRead) reader.cancel().catch(() => {});
     resume?.();
   };
   if (res.destroyed) return leave();
@@ -41,6 +43,7 @@ async function sendBody(body: ReadableStream<Uint8Array>, res: ServerResponse): 
   try {
     for (let next = await reader.read(); !next.done; next = await reader.read())
       if (!res.write(next.value) && !res.destroyed) await new Promise<void>((resolve) => (resume = resolve));
+    isRead = true;
     res.end();
   } catch {
     res.destroy();
@@ -49,13 +52,20 @@ async function sendBody(body: ReadableStream<Uint8Array>, res: ServerResponse): 
 
 function fromFetch(handler: FetchHandler, env: unknown): NodeHandler {
   const context = {
-    waitUntil: (promise: Promise<unknown>) => void promise.catch(console.error),
+    waitUntil: (promise: Promise<unknown>) => holdShutdownFor(promise.catch(console.error)),
     passThroughOnException() {},
   };
   return async (req, res) => {
     // What the handler leaves unread would block the next request on this connection.
     res.once('finish', () => req.removeAllListeners('data').resume());
-    const response = await handler.fetch(toRequest(req, res), env as never, context as never);
+    let request: Request;
+    try {
+      request = toRequest(req, res);
+    } catch {
+      // Node takes hosts and methods that a `Request` cannot have.
+      return void res.writeHead(400, { 'content-type': 'text/plain' }).end('Bad Request');
+    }
+    const response = await handler.fetch(request, env as never, context as never);
     res.statusCode = response.status;
     for (const [name, value] of response.headers) res.appendHeader(name, value);
     if (!response.body) return void res.end();

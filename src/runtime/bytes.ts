@@ -1,8 +1,9 @@
 export type Bytes = Uint8Array<ArrayBuffer>;
 
-const encoder = new TextEncoder();
+/** Made on first use, since Jest's jsdom has none. */
+let encoder: TextEncoder | undefined;
 
-export const utf8 = (text: string): Bytes => encoder.encode(text);
+export const utf8 = (text: string): Bytes => (encoder ??= new TextEncoder()).encode(text);
 
 export function concat(chunks: Uint8Array[]): Bytes {
   const whole = new Uint8Array(chunks.reduce((size, { length }) => size + length, 0));

@@ -82,3 +82,8 @@ declare module 'react-server-dom-webpack/client' {
 declare module 'react-server-dom-webpack/client.browser' {
   export * from 'react-server-dom-webpack/client';
 }
+
+declare module 'flightpack-page' {
+  const Root: import('react').ComponentType;
+  export default Root;
+}

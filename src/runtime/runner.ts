@@ -9,7 +9,8 @@ export interface PageAssets {
 
 /** A tool that runs the server bundle, the dev middleware or the prerenderer, and wants to know more than a client may. */
 export interface Runner {
-  onError(error: unknown): void;
+  /** `callDigest` is set for the error of a server function, which its caller in the browser may catch. */
+  onError(error: unknown, callDigest?: string): void;
   /** Replaces the page for a render that failed. */
   errorPage?(error: unknown): string;
   /** Gets the id or body of a call before it is decoded, and compiles the server functions that it names. */
@@ -31,4 +32,13 @@ export const RUNNER_KEY = Symbol.for('flightpack.host');
 
 export function currentRunner(): Runner | undefined {
   return (Reflect.get(globalThis, RUNNER_KEY) as AsyncLocalStorage<Runner> | undefined)?.getStore();
+}
+
+/** The key on `globalThis` of a set that `serve` puts there, to know what a shutdown has to wait for. */
+export const WORK_KEY = Symbol.for('flightpack.work');
+
+/** `work` must never reject. */
+export function holdShutdownFor(work: Promise<unknown>): void {
+  const pending = Reflect.get(globalThis, WORK_KEY) as Set<unknown> | undefined;
+  if (pending?.add(work)) void work.then(() => pending.delete(work));
 }

@@ -8,7 +8,7 @@ import { publicPathOf } from '../configure.js';
 import type { Graph } from '../graph.js';
 import { clientChainTo } from '../import-guards.js';
 
-const MEDIA =
+export const MEDIA =
   /\.(a?png|avif|bmp|gif|ico|jpe?g|jxl|svg|webp|eot|[ot]tf|woff2?|flac|m4a|mp[34]|og[gv]|wav|webm|vtt|pdf|webmanifest)(\?|$)/i;
 
 const URL_QUERY = /[?&]url(&|=|$)/;

@@ -39,5 +39,15 @@ export async function fetchRsc(
   const payload = await createFromReadableStream<Payload>(response.body!, { callServer });
   // Another origin would have to allow one more header.
   if (response.type === 'basic') known.tab = payload.tab;
+  if (process.env.NODE_ENV !== 'production') {
+    const refetch = async (): Promise<() => void> => {
+      const again = await transport.fetchFlight(String(url), { cache: 'reload' });
+      if (!isFlight(again)) throw await failureOf(again);
+      const { root } = await createFromReadableStream<Payload>(again.body!, { callServer });
+      return () => onUpdate!(root);
+    };
+    // Any other request may change something, and is not sent twice.
+    tab.tooling?.onFetchRsc(String(url), onUpdate && (init.method ?? 'GET') === 'GET' ? refetch : undefined);
+  }
   return payload.root;
 }

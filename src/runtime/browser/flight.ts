@@ -1,12 +1,16 @@
 // React's Flight client, with server references that call the server and with styles that are waited for.
 import * as flight from 'react-server-dom-webpack/client.browser';
 import { callServer, type ServerCallback } from './call-server.js';
+import { tab } from './tab.js';
 import { treeStream } from './tree-stream.js';
 
 interface ReadOptions {
   callServer?: ServerCallback;
   temporaryReferences?: unknown;
 }
+
+export const debugOptions = (): object | false =>
+  process.env.NODE_ENV !== 'production' && { findSourceMapURL: tab.tooling?.findSourceMapURL };
 
 export function createFromReadableStream<Value = unknown>(
   stream: ReadableStream<Uint8Array>,
@@ -16,6 +20,7 @@ export function createFromReadableStream<Value = unknown>(
   ended.then(() => finish(), finish);
   return flight.createFromReadableStream(rows, {
     callServer,
+    ...debugOptions(),
     ...options,
   }) as Promise<Value>;
 }

@@ -3,9 +3,15 @@ import type { Payload } from '../protocol.js';
 import { loadDocument } from './history.js';
 import type { NavigateOptions, Router, Transport } from './router-types.js';
 
+/** Fetches a tree again, and resolves with what hands it to the app. */
+export type Refetch = () => Promise<() => void>;
+
 /** How the dev client wraps the page. */
 export interface Tooling {
   fetch: typeof fetch;
+  /** Where DevTools finds the map of a script in a stack of the server. */
+  findSourceMapURL(script: string): string | null;
+  onFetchRsc(url: string, refetch: Refetch | undefined): void;
   /** Returns false to stop the page from starting. */
   onPayload(payload: Payload): boolean;
   onRouter(router: Router): void;

@@ -13,7 +13,7 @@ import {
   type Payload,
 } from '../protocol.js';
 import type { ServerCallback } from './call-server.js';
-import { createTemporaryReferenceSet, encodeReply } from './flight.js';
+import { createTemporaryReferenceSet, debugOptions, encodeReply } from './flight.js';
 import type { CallError } from './router.js';
 import type { CallAnswer, Fetched, Transport, Tree } from './router-types.js';
 import { tab } from './tab.js';
@@ -73,7 +73,7 @@ export async function decode(
   awaitsStyles?: boolean,
 ): Promise<Decoded> {
   const { stream, ended, finish, drop } = treeStream(body, awaitsStyles);
-  const root = Promise.resolve(createFromReadableStream<Payload>(stream, options));
+  const root = Promise.resolve(createFromReadableStream<Payload>(stream, { ...debugOptions(), ...options }));
   const cutShort = (): Error => new Error("flightpack: the server's answer was cut short.");
   const complete = ended.then(async (hasEndRow) => {
     // React needs a moment to read the last rows.

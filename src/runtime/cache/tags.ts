@@ -115,12 +115,16 @@ export async function invalidate(...targets: (string | ((...args: never[]) => un
   await delivered;
 }
 
-/** Adds tags to the result of the cached function that is running. */
-export function cacheTag(...tags: string[]): void {
+export function checkTags(tags: string[]): void {
   if (!tags.every((tag) => typeof tag === 'string' && tag !== ''))
     throw new TypeError(
       "flightpack: cacheTag() takes tags as non-empty strings, as in cacheTag('post:' + id).",
     );
+}
+
+/** Adds tags to the result of the cached function that is running. */
+export function cacheTag(...tags: string[]): void {
+  checkTags(tags);
   const scope = scopes.getStore();
   if (!scope?.sharedCache && !scope?.isCached)
     throw new Error('flightpack: cacheTag() only works while a "use cache" or "use static" function runs.');

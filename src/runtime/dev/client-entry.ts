@@ -1,8 +1,8 @@
 // The dev middleware adds this to every client entry.
 import { EVENTS_PATH, REPORT_PATH, type BuildMessage, type DevMessage } from './protocol.js';
 import { applyHotUpdate, restoreChunks } from './hot-update.js';
-import { refresh } from '../browser/tab.js';
-import { editing } from './tooling.js';
+import { refresh, tab } from '../browser/tab.js';
+import { editing, fetchedTrees, refreshFetchedTrees } from './tooling.js';
 
 const OVERLAY = 'flightpack-error';
 
@@ -86,8 +86,9 @@ async function applyBuild({
   if (hasNewCode) await new Promise((resolve) => setTimeout(resolve, 50));
   // The old tree can hold what new code does not fit, such as a renamed prop or a context that was made anew.
   if (editing.hasFailed) return isNew && (wasRerun || hasNewTree) ? location.reload() : undefined;
-  if (isNew && dispatchEvent(new Event('flightpack:update', { cancelable: true })))
-    await refresh().catch(() => {});
+  if (!isNew || !dispatchEvent(new Event('flightpack:update', { cancelable: true }))) return;
+  if (tab.router || fetchedTrees.size === 0) await refresh().catch(() => {});
+  await refreshFetchedTrees(hasNewTree);
 }
 
 let queue = Promise.resolve();
@@ -121,15 +122,26 @@ function connect(): void {
     : Object.assign(new EventSource(`${EVENTS_PATH}?${routes}`), { onmessage: receive });
 }
 
+async function showUncaught(error: unknown): Promise<void> {
+  if (!(error instanceof Error)) return;
+  const { name, message, stack = '' } = error;
+  // In Firefox and Safari, a stack is only its frames.
+  const body =
+    stack.startsWith(name) || stack.includes(`: ${message}`) ? stack : `${name}: ${message}\n${stack}`;
+  // One with a digest is the server's, which describes that of a call now, and has announced any other.
+  const response = await ('digest' in error
+    ? fetch(`${REPORT_PATH}?${encodeURIComponent(String(error.digest))}`)
+    : fetch(REPORT_PATH, { method: 'POST', body }));
+  const description = await response.text();
+  if (description) showError(description);
+}
+
 // Rspack adds this file to each Web Worker too.
 if (typeof document !== 'undefined') {
   editing.onLeavePage = () => showError(undefined);
   connect();
   document.addEventListener('visibilitychange', connect);
   addEventListener('keydown', ({ key }) => key === 'Escape' && showError(undefined));
-  addEventListener('error', async ({ error }) => {
-    // One with a digest is the server's, and the server reports it.
-    if (error instanceof Error && !('digest' in error))
-      showError(await (await fetch(REPORT_PATH, { method: 'POST', body: error.stack })).text());
-  });
+  addEventListener('error', ({ error }) => showUncaught(error));
+  addEventListener('unhandledrejection', ({ reason }) => 'digest' in Object(reason) && showUncaught(reason));
 }

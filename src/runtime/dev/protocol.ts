@@ -2,6 +2,8 @@
 export const EVENTS_PATH = '/__flightpack/events';
 export const REPORT_PATH = '/__flightpack/report';
 
+export const SOURCE_MAP_PATH = '/__flightpack/source-map';
+
 export interface BuildMessage {
   errors: string[];
   /** The rest is there for a build without errors. */

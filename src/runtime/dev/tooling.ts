@@ -1,6 +1,7 @@
 // What a page does differently while it is being edited.
-import { tab } from '../browser/tab.js';
+import { tab, type Refetch } from '../browser/tab.js';
 import { BUILD_HEADER } from '../protocol.js';
+import { SOURCE_MAP_PATH } from './protocol.js';
 
 /** `buildId` is the build that the tab has caught up with. */
 export const editing: { buildId?: string | undefined; hasFailed?: boolean; onLeavePage?(): void } = {};
@@ -17,8 +18,28 @@ async function fetchFromAnyBuild(url: RequestInfo | URL, init?: RequestInit): Pr
   return Object.defineProperty(response, 'headers', { value: headers });
 }
 
+const MAX_FETCHED_TREES = 20;
+
+/** The last `fetchRsc` calls, oldest first, by URL. One with no `onUpdate` has no way to take a new tree. */
+export const fetchedTrees = new Map<string, Refetch | undefined>();
+
+export async function refreshFetchedTrees(hasServerEdit: boolean): Promise<void> {
+  const all = [...fetchedTrees.values()];
+  if (hasServerEdit && !tab.router && all.includes(undefined)) return location.reload();
+  // The server shows a render that fails. Several calls may share one `onUpdate`, and then the newest has to win.
+  const updates = await Promise.all(all.map((refetch) => refetch?.().catch(() => {})));
+  for (const update of updates) update?.();
+}
+
 tab.tooling = {
   fetch: fetchFromAnyBuild,
+  findSourceMapURL: (script) =>
+    !script.includes('?v=') ? null : `${location.origin}${SOURCE_MAP_PATH}?${encodeURIComponent(script)}`,
+  onFetchRsc(url, refetch) {
+    fetchedTrees.delete(url);
+    fetchedTrees.set(url, refetch);
+    if (fetchedTrees.size > MAX_FETCHED_TREES) fetchedTrees.delete(fetchedTrees.keys().next().value!);
+  },
   onPayload({ buildId }) {
     // A file was saved while this page was on its way, so its scripts may come from two builds.
     if ((editing.buildId ??= buildId) !== buildId) location.reload();

@@ -56,7 +56,7 @@ async function runCall(reply: Reply, renderers: Renderers, id: string): Promise<
   await result.catch((error: unknown) => {
     if (error instanceof HttpError) throw error;
     isNotFound = error instanceof NotFound;
-    if (!isNotFound) reply.reportAlways(error);
+    if (!isNotFound) reply.reportAlways(error, true);
     if (isNotFound || error instanceof Redirect) result = Promise.resolve();
     else reply.state.status = 500;
   });

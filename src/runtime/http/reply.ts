@@ -80,7 +80,7 @@ export class Reply {
     error === STOPPED || this.#isStopped ? '' : this.reportAlways(error);
 
   /** Also once the renders have stopped. An action runs on when its client has left, so its error is always news. */
-  reportAlways(thrown: unknown): string {
+  reportAlways(thrown: unknown, isOfCall = false): string {
     const error = causeOf(thrown);
     if (error instanceof NotFound && (this.hasStarted || this.onNotFound || this.isClosed)) {
       if (this.hasStarted) this.onLateNotFound?.();
@@ -108,7 +108,7 @@ export class Reply {
     for (const [digest, earlier] of this.errors) if (earlier === error) return digest;
     const digest = randomHex(8);
     this.errors.set(digest, error);
-    this.runner?.onError(error);
+    this.runner?.onError(error, isOfCall ? digest : undefined);
     try {
       if (this.options.onError) Promise.resolve(this.options.onError(error, { digest })).catch(console.error);
       else if (!this.runner) console.error(`flightpack: error ${digest}:`, error);

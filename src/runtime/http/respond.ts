@@ -2,6 +2,7 @@
 import { isValidElement } from 'react';
 import { NOT_FOUND_HEADER } from '../protocol.js';
 import { newScope, scopes, type RequestState } from '../rsc/scope.js';
+import { holdShutdownFor } from '../runner.js';
 import { accept, type Outcome } from './accept.js';
 import type { Exchange, Renderers } from './exchange.js';
 import { notFoundRoot } from './not-found.js';
@@ -41,8 +42,8 @@ export function respond(exchange: Exchange, renderers: Renderers, root: Root, op
     for (const start of state.afterwards ?? []) start();
     state.afterwards = null;
   });
-  const inNewScope = (work: () => Promise<void>, own = reply): void =>
-    void scopes.run({ ...newScope(), request: state }, () =>
+  const inNewScope = (work: () => Promise<void>, own = reply): Promise<unknown> =>
+    scopes.run({ ...newScope(), request: state }, () =>
       work().catch((error: unknown) => sendFailure(own, renderers, error)),
     );
 
@@ -57,7 +58,7 @@ export function respond(exchange: Exchange, renderers: Renderers, root: Root, op
       !exchange.header(NOT_FOUND_HEADER)
     )
       return reply.send(404, 'text/html', options.notFoundPage);
-    inNewScope(async () => render(reply, renderers, notFoundRoot(options), outcome));
+    void inNewScope(async () => render(reply, renderers, notFoundRoot(options), outcome));
   }
 
   function onTimeout(): void {
@@ -74,7 +75,7 @@ export function respond(exchange: Exchange, renderers: Renderers, root: Root, op
     if (!reply.interrupt(error) && !reply.hasStarted) sendFailure(reply, renderers, error);
   }
 
-  inNewScope(async () => {
+  const begun = inNewScope(async () => {
     checkRenderOptions(options);
     state.status = options.status ?? state.status;
     if (options.timeout) timer = setTimeout(onTimeout, Math.min(options.timeout, MAX_TIMER_MS));
@@ -87,4 +88,6 @@ export function respond(exchange: Exchange, renderers: Renderers, root: Root, op
     const rest = serve ? await serve(root, reply, renderers, outcome) : root;
     if (!serve || (rest && isOpen())) render(reply, renderers, rest, outcome);
   });
+  // An action runs on when its client has left.
+  if (exchange.method === 'POST') holdShutdownFor(begun);
 }

@@ -45,13 +45,15 @@ function prefetchWhenWanted(
   };
   for (const event of ['mouseenter', 'focus', 'touchstart'])
     link.addEventListener(event, () => want(true), { signal: controller.signal, passive: true });
-  const observer = new IntersectionObserver((entries) =>
-    entries.at(-1)!.isIntersecting ? want(false) : cancel?.(),
-  );
-  if (when === 'viewport') observer.observe(link);
+  // jsdom has no such observer.
+  const observer =
+    when === 'viewport' && typeof IntersectionObserver === 'function'
+      ? new IntersectionObserver((entries) => (entries.at(-1)!.isIntersecting ? want(false) : cancel?.()))
+      : undefined;
+  observer?.observe(link);
   return () => {
     controller.abort();
-    observer.disconnect();
+    observer?.disconnect();
     cancel?.();
   };
 }

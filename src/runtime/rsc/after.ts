@@ -7,9 +7,9 @@ export function after(callback: () => unknown): void {
   if (typeof callback !== 'function')
     throw new TypeError('flightpack: after() takes a function, as in after(() => log()).');
   const request = current('after');
-  const over = new Promise((resolve) => {
+  const over = new Promise<void>((resolve) => {
     // The timer lets the host send the last bytes first.
-    const start = (): void => void setTimeout(resolve);
+    const start = (isAtOnce?: boolean): void => void (isAtOnce ? resolve() : setTimeout(resolve));
     if (request.afterwards === null) start();
     else (request.afterwards ??= []).push(start);
   });

@@ -1,4 +1,5 @@
 import { isWorkerd } from '../async-storage.js';
+import { holdShutdownFor } from '../runner.js';
 import { scopes } from './scope.js';
 
 type WaitUntil = (work: Promise<unknown>) => void;
@@ -8,9 +9,10 @@ const WORKERS_MODULE = ['cloudflare', 'workers'].join(':');
 
 let ofWorkerd: WaitUntil | undefined;
 
-/** Asks an edge host not to stop this request before `work` has settled. Node needs no asking. */
+/** Asks the host not to stop this request, or the process, before `work` has settled. */
 export function keepAlive(work: Promise<unknown>): void {
   const settled = work.catch(() => {});
+  holdShutdownFor(settled);
   const waitUntil = scopes.getStore()?.request?.waitUntil ?? ofWorkerd;
   if (waitUntil) return waitUntil(settled);
   if (!isWorkerd) return;

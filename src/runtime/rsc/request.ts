@@ -17,7 +17,7 @@ export function current(caller: string): RequestState {
   }
   if (!scope?.request)
     throw new Error(
-      `flightpack: ${caller}() only works in a server component or server function that renderRequest is running.`,
+      `flightpack: ${caller}() only works in a server component or server function that renderRequest is running, or in a test under withRequest.`,
     );
   return scope.request;
 }

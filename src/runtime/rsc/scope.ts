@@ -13,7 +13,7 @@ export interface RequestState {
   waitUntil?: ((work: Promise<unknown>) => void) | undefined;
   hasTimedOut?: boolean;
   /** What waits for the response to be over. `null` once it is. */
-  afterwards?: (() => void)[] | null;
+  afterwards?: ((isAtOnce?: boolean) => void)[] | null;
 }
 
 /** What a `"use cache"` result depends on, with all that the cached functions inside it depend on. */

@@ -17,6 +17,8 @@ const CALL_IT = 'Call this function from a server component or a server function
  */
 export const cache: BuiltInDirective = {
   name: 'cache',
+  summary:
+    'Its result is kept for each set of arguments, and shared between users unless it says "use cache: request".',
   environments: ['rsc', 'ssr', 'client'],
   marksServerCode: true,
   isReserved: true,

@@ -40,6 +40,8 @@ function clientProxy(module: SourceModule, boundary: Boundary): string {
 
 export const client: BuiltInDirective = {
   name: 'client',
+  summary:
+    'Runs in the browser, and on the server to make HTML. Its code is public, and so is each prop that it gets or value that it captures.',
   environments: ['rsc'],
   isCheckedInAppOnly: true,
   isBare: true,

@@ -10,6 +10,7 @@ import type { BuiltInDirective } from './types.js';
  */
 export const dynamic: BuiltInDirective = {
   name: 'dynamic',
+  summary: 'Is rendered for each request, even inside a cached or static tree.',
   environments: ['rsc', 'ssr', 'client'],
   isCheckedInAppOnly: true,
   isBare: true,

@@ -4,6 +4,7 @@ import type { BuiltInDirective } from './types.js';
 /** The file leaves the server, and the client plugin adds it to the client's entry. */
 export const clientEntry: BuiltInDirective = {
   name: 'client-entry',
+  summary: 'Is left out of the server, and runs in the browser on every page load.',
   environments: ['rsc'],
   isForFiles: true,
   isReserved: true,
@@ -14,5 +15,9 @@ export const clientEntry: BuiltInDirective = {
   },
 };
 
-/** It has nothing to do, since every `import()` already starts a route. */
-export const serverEntry: BuiltInDirective = { name: 'server-entry', environments: [], isReserved: true };
+export const serverEntry: BuiltInDirective = {
+  name: 'server-entry',
+  summary: 'Does nothing, since every import() already starts a route.',
+  environments: [],
+  isReserved: true,
+};

@@ -41,6 +41,7 @@ const isAsyncGenerator = (fn: FunctionContext): boolean => fn.async && fn.genera
  */
 export const live: BuiltInDirective = {
   name: 'live',
+  summary: 'Each yield of the generator replaces the last in the open page.',
   environments: ['rsc', 'ssr', 'client'],
   marksServerCode: true,
   isBare: true,

@@ -131,6 +131,8 @@ export const INLINE_IN_CLIENT_CODE = [
 
 export const server: BuiltInDirective = {
   name: 'server',
+  summary:
+    'Runs on the server, and the browser can call it. It is a public endpoint, so check the caller and the arguments.',
   environments: ['rsc', 'ssr', 'client'],
   marksServerCode: true,
   isBare: true,

@@ -31,6 +31,7 @@ export function forServerComponents(directive: string, wrap: (fn: FunctionContex
  */
 export const staticDirective: BuiltInDirective = {
   name: 'static',
+  summary: 'Is rendered once and kept for all users, apart from the "use dynamic" components in it.',
   environments: ['rsc', 'ssr', 'client'],
   isCheckedInAppOnly: true,
   handlers: ({ options }) =>

@@ -21,6 +21,8 @@ export interface Handlers extends Omit<DirectiveDefinition, 'name'> {
 export interface BuiltInDirective {
   /** Without `use `. */
   name: string;
+  /** What an editor shows for it. */
+  summary: string;
   /** Where it changes the code. Elsewhere a file is not even parsed for it. */
   environments: readonly Environment[];
   /** Its code must never be public, so a near miss fails the build, and so does a browser module that starts with it. */

@@ -69,6 +69,7 @@ function workerStub(module: SourceModule, boundary: Boundary): string {
 
 export const worker: BuiltInDirective = {
   name: 'worker',
+  summary: 'Runs in another thread: one of a pool on the server, and a Web Worker in the browser.',
   environments: ['rsc', 'ssr', 'client'],
   isCheckedInAppOnly: true,
   isBare: true,

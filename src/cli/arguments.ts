@@ -1,0 +1,89 @@
+import { parseArgs } from 'node:util';
+
+export const HELP = `Usage: flightpack <command> [options]
+
+  dev FILE        Serve FILE with hot updates. Its default export is the root component.
+  build FILE      Build FILE for production, into dist/.
+  start           Serve what build made.
+
+For dev and build:
+  --server FILE   A server entry of your own, in place of FILE. Its default export answers requests.
+  --client FILE   A browser entry of your own. Default: src/client, or one that calls hydrate().
+  --eval [CODE]   TSX in place of FILE. With no CODE, it is read from standard input.
+  --bundler NAME  rspack or webpack. Default: the one that is installed.
+
+For dev and start:
+  --port NUMBER   Default: the environment variable PORT, or 3000.
+  --host ADDRESS  Default: 127.0.0.1 for dev, and all addresses for start.
+
+For start:
+  --workers NUMBER  Serve in this many processes.
+
+  --help, --version
+`;
+
+const SOURCE = ['server', 'client', 'eval', 'bundler'] as const;
+const COMMANDS = { dev: [...SOURCE, 'port', 'host'], build: SOURCE, start: ['port', 'host', 'workers'] };
+
+export interface Arguments {
+  command: keyof typeof COMMANDS | 'help' | 'version';
+  file?: string | undefined;
+  server?: string;
+  client?: string;
+  /** `true` asks for standard input. */
+  eval?: string | true;
+  bundler?: 'rspack' | 'webpack';
+  port?: number;
+  host?: string;
+  workers?: number;
+}
+
+function fail(problem: string): never {
+  throw new Error(`flightpack: ${problem} See \`flightpack --help\`.`);
+}
+
+export function parseArguments(given: string[]): Arguments {
+  // No argument of a real command line can hold this character.
+  const FROM_INPUT = '\0';
+  const args = given.map((arg, at) =>
+    /^(--eval|-e)$/.test(arg) && /^--?\w/.test(given[at + 1] ?? '--end') ? `--eval=${FROM_INPUT}` : arg,
+  );
+  const withValues = Object.values(COMMANDS).flat();
+  const { values, positionals } = parseArgs({
+    args,
+    strict: false,
+    options: {
+      ...Object.fromEntries(withValues.map((name) => [name, { type: 'string' }])),
+      eval: { type: 'string', short: 'e' },
+      port: { type: 'string', short: 'p' },
+      help: { type: 'boolean', short: 'h' },
+      version: { type: 'boolean', short: 'v' },
+    },
+  });
+  const [command = 'help', ...files] = positionals;
+  if (values.version) return { command: 'version' };
+  if (values.help || (command === 'help' && Object.keys(values).length === 0)) return { command: 'help' };
+  if (!Object.hasOwn(COMMANDS, command))
+    fail(
+      `${command === 'help' ? 'the command is missing' : `there is no command "${command}"`}. Use dev, build or start.`,
+    );
+
+  const parsed: Record<string, unknown> = { command, file: files[0] };
+  const known: readonly string[] = COMMANDS[command as keyof typeof COMMANDS];
+  for (const [name, value] of Object.entries(values)) {
+    if (!known.includes(name)) fail(`${command} has no option --${name}.`);
+    if (typeof value !== 'string' || value.trim() === '' || /^--\w/.test(value))
+      fail(`--${name} needs a value.`);
+    const isNumber = name === 'port' || name === 'workers';
+    if (isNumber && !/^\d+$/.test(value)) fail(`--${name} takes a whole number, not "${value}".`);
+    if (name === 'bundler' && value !== 'rspack' && value !== 'webpack')
+      fail(`--bundler takes rspack or webpack, not "${value}".`);
+    parsed[name] = isNumber ? Number(value) : value === FROM_INPUT || value;
+  }
+  const sources = files.length + Number('server' in values) + Number('eval' in values);
+  if (command === 'start' && sources > 0)
+    fail('start takes no file. It serves what `flightpack build FILE` made.');
+  if (command !== 'start' && sources !== 1)
+    fail(`${command} takes ${sources > 1 ? 'only ' : ''}one of FILE, --server FILE and --eval.`);
+  return parsed as unknown as Arguments;
+}

@@ -1,0 +1,42 @@
+import { promisify } from 'node:util';
+import type { Compiler } from 'webpack';
+import type { Arguments } from './arguments.js';
+import { createCompiler } from './compiler.js';
+import { measureRoutes } from './route-sizes.js';
+
+/** A terminal gets a percentage on one line, and a log a line for each compiler. */
+function showProgress(compiler: Compiler): void {
+  const { stdout } = process;
+  const label = `Building the ${compiler.name}…`;
+  if (!stdout.isTTY) return compiler.hooks.run.tap('flightpack', () => console.log(label));
+  let shown = -1;
+  const show = (percent: number): void => {
+    if (percent > shown) stdout.write(`\r${label} ${(shown = percent)}%${percent === 100 ? '\n' : ''}`);
+  };
+  new compiler.webpack.ProgressPlugin((share: number) => show(Math.min(99, Math.round(share * 100)))).apply(
+    compiler,
+  );
+  compiler.hooks.done.tap('flightpack', () => show(100));
+}
+
+export async function build(args: Arguments): Promise<void> {
+  const startedAt = Date.now();
+  const [compiler, name] = await createCompiler(args, 'production');
+  compiler.compilers.forEach(showProgress);
+  const tableOf = measureRoutes(compiler.compilers[0]!, name);
+  const { stats } = (await promisify(compiler.run).call(compiler))!;
+  // A file that both sides build fails on both.
+  const failed = stats.find((each) => each.hasErrors());
+  const colors = process.stderr.hasColors?.();
+  for (const each of failed ? [failed] : stats)
+    if (failed || each.hasWarnings())
+      console.error(each.toString({ all: false, errors: true, warnings: true, moduleTrace: true, colors }));
+  if (failed) process.exitCode = 1;
+  else {
+    const seconds = ((Date.now() - startedAt) / 1000).toFixed(1);
+    console.log(
+      `\n${tableOf(stats[1]!.compilation)}\n\nBuilt into dist/ in ${seconds} s. Serve it with: npx flightpack start`,
+    );
+  }
+  await promisify(compiler.close).call(compiler);
+}

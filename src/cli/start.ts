@@ -1,0 +1,13 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { serve } from '../serve/index.js';
+import type { Arguments } from './arguments.js';
+
+export async function start({ port, host, workers }: Arguments): Promise<void> {
+  const bundle = resolve('dist/server/main.cjs');
+  if (!existsSync(bundle) || !existsSync('dist/client'))
+    throw new Error(`flightpack: there is no build in ${resolve('dist')}. Run: npx flightpack build FILE`);
+  process.env.NODE_ENV ??= 'production';
+  // A bundle with a top-level `await` exports a promise.
+  await serve(await require(bundle), { port, host, workers });
+}

@@ -1,0 +1,107 @@
+// The files are listed once, so no request's path is ever joined to a folder.
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { basename, extname, join, resolve, sep } from 'node:path';
+import { unescape } from 'node:querystring';
+import { contentType } from 'mime-types';
+import Negotiator from 'negotiator';
+import send from 'send';
+import { answer } from './answer.js';
+import type { ServeOptions } from './options.js';
+
+interface PublicFile {
+  root: string;
+  name: string;
+  isImmutable: boolean;
+  /** Those that it has a compressed copy in. */
+  encodings: string[];
+}
+
+/** By the path of their URLs. */
+export type PublicFiles = Map<string, PublicFile>;
+
+const SUFFIXES: Record<string, string> = { br: '.br', gzip: '.gz' };
+const SSR_MANIFEST = 'react-ssr-manifest.json';
+const HIDDEN = /(^|\/)\.(?!well-known\/)|^react-(client|ssr)-manifest\.json/;
+
+/** A chunk's own name, such as `rsc-0123456789`, stays the same when its code changes. A date is no hash either. */
+const isHashed = (name: string): boolean =>
+  /(^|[._-])(?!\d{8,14}[._-])[\da-f]{8,}[._-]/.test(basename(name).replace(/rsc-(css-)?[\da-f]{10}/g, 'rsc'));
+
+export function listFiles(folder: string, prefix: string, mayBeHashed: boolean): PublicFiles {
+  const root = resolve(folder);
+  const names = new Set(
+    readdirSync(root, { recursive: true, encoding: 'utf8' })
+      .filter((name) => statSync(join(root, name), { throwIfNoEntry: false })?.isFile())
+      .map((name) => name.split(sep).join('/')),
+  );
+  const files: PublicFiles = new Map();
+  for (const name of names) {
+    if (basename(name).startsWith('flightpack-manifests.'))
+      throw new Error(
+        `flightpack: serving ${folder} would give away the server's code and secret, since it holds ${name}. Serve only the client's output and a folder of public files.`,
+      );
+    if (HIDDEN.test(name)) continue;
+    const encodings = Object.keys(SUFFIXES).filter((encoding) => names.has(name + SUFFIXES[encoding]));
+    files.set(prefix + name, { root, name, encodings, isImmutable: mayBeHashed && isHashed(name) });
+  }
+  return files;
+}
+
+function builtPublicPath(clientDir: string): string {
+  const manifest = join(clientDir, SSR_MANIFEST);
+  return (existsSync(manifest) && JSON.parse(readFileSync(manifest, 'utf8')).moduleLoading?.prefix) || '/';
+}
+
+export const pathOf = ({ url = '/' }: IncomingMessage): string => unescape(url.split('?', 1)[0]!);
+
+/** Returns whether the request was for one of the files. */
+export function sendFile(files: PublicFiles, req: IncomingMessage, res: ServerResponse): boolean {
+  const path = pathOf(req);
+  // A single-page app may fetch Flight from the address of its own page.
+  const wantsIndex = path.endsWith('/') && !req.headers.accept?.includes('text/x-component');
+  const file = files.get(wantsIndex ? `${path}index.html` : path);
+  if (!file || (req.method !== 'GET' && req.method !== 'HEAD')) return false;
+  const { root, name, encodings, isImmutable } = file;
+  const offered = [...encodings, 'identity'];
+  const encoding = new Negotiator(req).encoding(offered, { preferred: offered }) ?? 'identity';
+  const suffix = SUFFIXES[encoding] ?? '';
+  send(req, encodeURIComponent(name + suffix), { root, dotfiles: 'allow', cacheControl: false })
+    .on('headers', () => {
+      res.setHeader('content-type', contentType(extname(name)) || 'application/octet-stream');
+      res.setHeader('cache-control', isImmutable ? 'public, max-age=31536000, immutable' : 'no-cache');
+      res.setHeader('x-content-type-options', 'nosniff');
+      if (encodings.length > 0) res.setHeader('vary', 'Accept-Encoding');
+      if (suffix) res.setHeader('content-encoding', encoding);
+    })
+    .on('error', ({ status = 500, headers }) => answer(res, status, headers))
+    .pipe(res);
+  return true;
+}
+
+/** Returns a function that answers a request for a file, and says whether it was one. */
+export function fileServer(options: ServeOptions): (req: IncomingMessage, res: ServerResponse) => boolean {
+  for (const name of ['clientDir', 'publicDir'] as const)
+    if (options[name] && !existsSync(options[name]))
+      throw new Error(`flightpack: the \`${name}\` of serve, ${resolve(options[name])}, does not exist.`);
+  const { clientDir = 'dist/client', publicDir = 'public' } = options;
+  if (!existsSync(clientDir))
+    console.warn(
+      `flightpack: ${resolve(clientDir)} does not exist, so pages will get no scripts or styles. Build first, or set the \`clientDir\` of serve.`,
+    );
+  const { pathname } = new URL(options.publicPath ?? builtPublicPath(clientDir), 'http://localhost');
+  const prefix = unescape(pathname).replace(/\/?$/, '/');
+  const files = new Map([
+    ...(existsSync(publicDir) ? listFiles(publicDir, '/', false) : []),
+    ...(existsSync(clientDir) ? listFiles(clientDir, prefix, true) : []),
+  ]);
+  return (req, res) => {
+    if (sendFile(files, req, res)) return true;
+    // A tab of an earlier build asks for chunks that are gone, and must not get a page for them.
+    const path = pathOf(req);
+    const isChunk =
+      path.startsWith(prefix) && /\.(m?js|css)$/.test(path) && (prefix !== '/' || isHashed(path));
+    if (isChunk) answer(res, 404);
+    return isChunk;
+  };
+}

@@ -1,0 +1,53 @@
+import cluster from 'node:cluster';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { toNodeHandler, type FetchHandler } from '../runner/node-handler.js';
+import { checkServeOptions, type ServeOptions } from './options.js';
+import { startServer } from './server.js';
+import { joinPrimary, startWorkers } from './workers.js';
+
+export type { ServeOptions };
+
+/** A Node handler such as an Express app, a `{ fetch }` object, or a module whose default export is either. */
+export type Handler =
+  | { handle(req: IncomingMessage, res: ServerResponse, next: (error?: unknown) => void): unknown }['handle']
+  | FetchHandler
+  | { default: Handler };
+
+export interface Serving {
+  url: string;
+  /** Finishes all work as SIGTERM does, but with no delay, and leaves the process running. */
+  close(): Promise<void>;
+}
+
+/** A production server for a built app. Resolves when it listens. On SIGTERM it finishes its work, and ends the process. */
+export async function serve(handler: Handler, options: ServeOptions = {}): Promise<Serving> {
+  checkServeOptions(options);
+  const { workers, shutdownDelay = 1000, onListen = (url) => console.log(`Serving at ${url}`) } = options;
+  const nodeHandler = toNodeHandler(handler, options.env);
+  const running = await (workers && cluster.isPrimary
+    ? startWorkers(workers)
+    : startServer(nodeHandler, options));
+
+  let stopped: Promise<boolean> | undefined;
+  const stop = (delayMs: number): Promise<boolean> => (stopped ??= running.stop(delayMs));
+  const exitAfter = (delayMs: number): void => void stop(delayMs).then((isInTime) => exit(isInTime ? 0 : 1));
+  // Both a process group and its parent may send SIGTERM, so only a second Ctrl-C cuts the shutdown short.
+  const onTerminate = (): void => exitAfter(shutdownDelay);
+  const onInterrupt = (): void => exitAfter(0);
+  process.on('SIGTERM', onTerminate).once('SIGINT', onInterrupt);
+
+  if (workers && cluster.isWorker) joinPrimary(running.url, exitAfter);
+  else onListen(running.url);
+  return {
+    url: running.url,
+    async close() {
+      await stop(0);
+      process.off('SIGTERM', onTerminate).off('SIGINT', onInterrupt);
+    },
+  };
+}
+
+/** The app's own timers and database pools would keep the process alive. What it has logged is written first. */
+function exit(code: number): void {
+  process.stdout.write('', () => process.stderr.write('', () => process.exit(code)));
+}

@@ -1,0 +1,72 @@
+import cluster, { type Worker } from 'node:cluster';
+import { once } from 'node:events';
+import type { Running } from './server.js';
+
+const FIRST_RETRY_MS = 100;
+const LAST_RETRY_MS = 5000;
+/** A worker that lived this long did not die of starting. */
+const SETTLED_MS = 10_000;
+
+/** Runs the script again in `count` processes, which share the port. Resolves when all of them listen. */
+export async function startWorkers(count: number): Promise<Running> {
+  const running = new Set<Worker>();
+  const listening = new Set<Worker>();
+  let state: 'starting' | 'serving' | 'stopping' = 'starting';
+
+  function fork(retryMs: number): Promise<string> {
+    const [worker, startedAt] = [cluster.fork(), Date.now()];
+    running.add(worker);
+    // Such as a message to one that has just died, which `exit` deals with.
+    worker.on('error', () => {});
+    return new Promise((resolve, reject) => {
+      worker.on('message', (message) => {
+        if (!message?.flightpackUrl) return;
+        listening.add(worker);
+        resolve(message.flightpackUrl);
+      });
+      worker.once('exit', (code, signal) => {
+        running.delete(worker);
+        reject(new Error('flightpack: a worker ended before it could listen. Its own error is above.'));
+        if (state === 'stopping' || (!listening.delete(worker) && state === 'starting')) return;
+        const wait = Date.now() - startedAt > SETTLED_MS ? FIRST_RETRY_MS : retryMs;
+        console.error(
+          `flightpack: worker ${worker.process.pid} ended with ${signal ?? code}, and is replaced.`,
+        );
+        setTimeout(
+          () => state === 'stopping' || fork(Math.min(2 * wait, LAST_RETRY_MS)).catch(() => {}),
+          wait,
+        );
+      });
+    });
+  }
+
+  async function stop(delayMs: number): Promise<boolean> {
+    state = 'stopping';
+    const ended = Array.from(running, async (worker) => {
+      const exit = once(worker.process, 'exit');
+      const hasRequests = listening.has(worker);
+      if (hasRequests) worker.send({ flightpackStop: delayMs });
+      else worker.process.kill();
+      const [code] = await exit.catch(() => [1]);
+      return code === 0 || !hasRequests;
+    });
+    return (await Promise.all(ended)).every(Boolean);
+  }
+
+  try {
+    const [url] = await Promise.all(Array.from({ length: count }, () => fork(FIRST_RETRY_MS)));
+    state = 'serving';
+    return { url: url!, stop };
+  } catch (error) {
+    await stop(0);
+    throw error;
+  }
+}
+
+/** A worker's end of the same talk. It uses messages, since Windows has no signals. */
+export function joinPrimary(url: string, stop: (delayMs: number) => void): void {
+  process.on('message', (message: { flightpackStop?: number } | null) => {
+    if (message?.flightpackStop !== undefined) stop(message.flightpackStop);
+  });
+  process.send!({ flightpackUrl: url });
+}
