@@ -1,3 +1,5 @@
+import { Client } from '@modelcontextprotocol/sdk/client/index.js';
+import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
 import { newPage, see, styleOf } from '../support/browser.mjs';
 import { BUNDLERS } from '../support/bundle.mjs';
 import { copyExample, interactive } from '../support/examples.mjs';
@@ -117,6 +119,26 @@ describe.each(BUNDLERS)('examples/framework on %s', (bundler) => {
     await see(page, '#reads', 'Database reads: 2');
     expect(visibleText(await getText(`${url}/guestbook`))).toContain('Database reads: 2');
     expect(page.problems).toEqual([]);
+  });
+
+  test("an MCP client can call the guestbook's server function, and another site cannot", async () => {
+    const client = new Client({ name: 'test', version: '1' });
+    await client.connect(new StreamableHTTPClientTransport(new URL('/api/mcp', url)));
+    const sign = (message) => client.callTool({ name: 'sign_guestbook', arguments: { message } });
+    expect((await client.listTools()).tools).toMatchObject([
+      { name: 'sign_guestbook', inputSchema: { required: ['message'] } },
+    ]);
+    expect(await sign('From an agent')).toEqual({
+      content: [{ type: 'text', text: 'Signed: From an agent' }],
+    });
+    expect(await sign('')).toMatchObject({ isError: true });
+    await client.close();
+    expect((await getJson('/api/guestbook')).messages[0]).toBe('From an agent');
+    const foreign = await fetch(`${url}/api/mcp`, {
+      method: 'POST',
+      headers: { origin: 'https://other.test' },
+    });
+    expect(foreign.status).toBe(403);
   });
 
   test('shows not-found and error pages inside their layouts, and recovers', async () => {

@@ -137,9 +137,35 @@ const serverModule = (spelling) =>
     through: fc.constantFrom('direct', 'barrel', 'query', 'lazy'),
   });
 
+/** Inline client components, each with server code as close to it as can be. */
+const INLINE_FORMS = {
+  beside: `const key = '${MARKER}', shown = 'INLINE_SHOWN';
+    function Inner() { 'use client'; return <i>{shown}</i>; } export const Inline = () => (globalThis.key = key, <Inner />);`,
+  nested: `export function Inline() { globalThis.key = '${MARKER}'; /* ${MARKER} */
+    const Inner = () => { 'use client'; return <i>INLINE_SHOWN</i>; }; return <Inner />; }`,
+  'around a server function': `import { guard } from './inline-private.js';
+    export function Inline() { 'use client';
+      return <i onClick={async () => { 'use server'; guard('${MARKER}'); }}>INLINE_SHOWN</i>; }`,
+  'inside a server function': `export async function Inline() { 'use server'; globalThis.key = '${MARKER}';
+    function Inner() { 'use client'; return <i>INLINE_SHOWN</i>; } return <Inner />; }`,
+};
+
+const inlineFiles = ({ head, form, encoding }) => ({
+  'src/App.jsx': `import { Button } from './Button'; import { Inline } from './Inline'; export default () => <><Button /><Inline /></>;`,
+  'src/Inline.jsx': ENCODINGS[encoding](
+    `${head}\nimport './inline-private.js'; // ${MARKER}\n${INLINE_FORMS[form]}`,
+  ),
+  'src/inline-private.js': `export const guard = (globalThis.guard = (text) => text + '${MARKER}');`,
+});
+
 const project = fc.record({
   sound: fc.array(serverModule(fc.constant('use server')), { minLength: 1, maxLength: 4 }),
   odd: fc.option(serverModule(fc.oneof(nearMiss, fc.constant('use cache'))), { freq: 2 }),
+  inline: fc.record({
+    head: prologue(fc.constant('use strict')),
+    form: fc.constantFrom(...Object.keys(INLINE_FORMS)),
+    encoding: fc.constantFrom('utf8', 'bom', 'crlf'),
+  }),
   devtool: fc.constantFrom(
     false,
     'source-map',
@@ -187,7 +213,7 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       const modules = [...sample.sound, ...(sample.odd ? [sample.odd] : [])].map(filesOf);
       const root = appImporting(
         modules.map(({ request }) => request),
-        Object.assign({}, ...modules.map(({ files }) => files)),
+        Object.assign(inlineFiles(sample.inline), ...modules.map(({ files }) => files)),
       );
       // Unminified output holds more of the source, and comments too.
       const both = (config) => (config.devtool = sample.devtool);
@@ -198,6 +224,7 @@ describe.each(BUNDLERS)('%s', (bundler) => {
         errors: sample.odd ? [] : built.errors,
       };
       expect(outcome).toEqual({ sample, leaks: false, errors: [] });
+      expect(built.errors.length > 0 || built.clientText.includes('INLINE_SHOWN')).toBe(true);
       expect(built.errors.length > 0 || built.serverText.includes(MARKER)).toBe(true);
     }
   });

@@ -92,3 +92,5 @@ export const lazyPages = (names, prelude = '') => `${prelude}
     const Page = (await pages[path]?.())?.default;
     return <><nav>{Object.keys(pages).map((href) => <a key={href} id={'to-' + href.slice(1)} href={href}>{href}</a>)}</nav>{Page && <Page />}</>;
   }`;
+
+export const CLI = join(REPOSITORY, 'dist/cli/index.js');

@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { stripVTControlCharacters } from 'node:util';
 import { onCleanup } from './project.mjs';
 
 /** Resolves with the first truthy result of `check`. */
@@ -29,15 +30,16 @@ export async function freePort() {
 export async function start(
   command,
   args,
-  { env, cwd, ready = /http:\/\/(?:localhost|127\.0\.0\.1):\d+/ } = {},
+  { env, cwd, input, ready = /http:\/\/(?:localhost|127\.0\.0\.1):\d+/ } = {},
 ) {
   // In a group of its own, so that what it starts ends with it.
   const child = spawn(command, args, {
     cwd,
-    env: { ...process.env, NODE_ENV: undefined, ...env },
-    stdio: ['ignore', 'pipe', 'pipe'],
+    env: { ...process.env, NODE_ENV: undefined, FORCE_COLOR: undefined, NO_COLOR: '1', ...env },
     detached: true,
   });
+  // Otherwise it stays open, so a program that reads it hangs.
+  if (input !== undefined) child.stdin.end(input);
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
   const exited = once(child, 'close');
@@ -52,7 +54,14 @@ export async function start(
   onCleanup(stop);
   await until(() => ready.test(output) || !isRunning(), 110_000);
   if (!ready.test(output)) throw new Error(`${command} ended early:\n${output}`);
-  return { url: ready.exec(output)[0], output: () => output, isRunning, stop };
+  return { url: ready.exec(output)[0], output: () => output, isRunning, stop, pid: child.pid, exited };
+}
+
+/** Runs a program to its end. */
+export async function run(command, args, options) {
+  const { exited, output } = await start(command, args, { ...options, ready: /^/ });
+  const [code] = await exited;
+  return { code, output: stripVTControlCharacters(output()) };
 }
 
 export function serve({ root }, { entry, publicPath = '/', env, nodeArgs = [] } = {}) {

@@ -51,9 +51,9 @@ test.each([
     /exactly "use client"/,
   ]),
   [
-    '"use client" in a function',
+    '"use worker" in a function',
     'rsc',
-    `function f() {\n'use client'; }`,
+    `function f() {\n'use worker'; }`,
     2,
     /whole file/,
     /file of its own/,

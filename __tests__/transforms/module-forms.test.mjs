@@ -97,7 +97,7 @@ test.each([
 test.each([
   `const text = 'use client'; export const a = ["use server", \`use sever\`];`,
   `// 'use client'\n/* "use server" */ export const a = 1;`,
-  `'use no memo'; 'use server-entry'; 'use the force'; 'use observer'; export function f() { 'use worker'; }`,
+  `'use no memo'; 'use server-entry'; 'use the force'; 'use observer'; export function f() { 'use workflow'; }`,
   `this would not <parse> at all`,
 ])('passes on %s untouched', (code) => {
   for (const environment of ['rsc', 'ssr', 'client'])

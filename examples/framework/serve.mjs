@@ -1,10 +1,9 @@
-import { fileURLToPath } from 'node:url';
 import { createRequestListener } from '@remix-run/node-fetch-server';
 import express from 'express';
+import { serve } from 'flightpack/serve';
 import app from './dist/server/main.cjs';
 
 const FLIGHT = 'text/x-component';
-const dist = (folder) => fileURLToPath(new URL(`dist/${folder}`, import.meta.url));
 const staticPaths = new Set(await app.staticPaths());
 
 /** The build wrote each of these pages twice: as HTML for a first visit, and as Flight for a navigation. */
@@ -14,14 +13,7 @@ function sendPrerendered(req, res, next) {
   res
     .vary('Accept')
     .type(type)
-    .sendFile(`${decodeURIComponent(req.path)}/${file}`, { root: dist('pages') });
+    .sendFile(`${decodeURIComponent(req.path)}/${file}`, { root: 'dist/pages' });
 }
 
-const server = express()
-  .use('/assets', express.static(dist('client'), { immutable: true, maxAge: '1y', fallthrough: false }))
-  .use(sendPrerendered)
-  .use(createRequestListener(app.default.fetch))
-  .listen(Number(process.env.PORT ?? 3000), (error) => {
-    if (error) throw error;
-    console.log(`Waypoints is running at http://localhost:${server.address().port}`);
-  });
+await serve(express().use(sendPrerendered).use(createRequestListener(app.default.fetch)));

@@ -1,9 +1,9 @@
-import { addMessage, readGuestbook } from '../../lib/guestbook';
+import { signGuestbook } from '../../lib/actions';
+import { readGuestbook } from '../../lib/guestbook';
 
 async function sign(form: FormData) {
   'use server';
-  const message = String(form.get('message') ?? '').trim();
-  if (message) await addMessage(message.slice(0, 140));
+  await signGuestbook(form.get('message'));
 }
 
 export default async function Guestbook() {

@@ -1,0 +1,94 @@
+// The command's tests run what createConfig builds. These cover what only its own callers meet.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { createConfig } from 'flightpack/config';
+import { bundlerNamed, BUNDLERS } from '../support/bundle.mjs';
+import { REPOSITORY, scratchFolder, useFixtures } from '../support/project.mjs';
+import { getText, run, serve } from '../support/serve.mjs';
+
+useFixtures();
+
+const bin = (name) => join(REPOSITORY, 'node_modules/.bin', name);
+const APP = {
+  'package.json': '{}',
+  'src/server.jsx': `import { renderRequest } from 'flightpack/node'; import { getRequest } from 'flightpack/server';
+    const App = () => { 'use mark'; };
+    export default (req, res) => renderRequest(req, res, () => <p>{[SIDE, process.env.NODE_ENV, App(), getRequest().method].join()}</p>);`,
+};
+
+describe.each(BUNDLERS)('%s', (bundler) => {
+  test("follows the bundler's command and its mode, and takes withRsc's options and a hook", async () => {
+    const root = scratchFolder({
+      ...APP,
+      [`${bundler}.config.mjs`]: `import { defineDirective } from 'flightpack'; import { createConfig } from 'flightpack/config';
+        export default createConfig({
+          directives: [defineDirective({ name: 'mark', function: (fn) => fn.replaceBody('return "marked";') })],
+          configure(config, { name, bundler, mode }) {
+            const define = (compiler) => new compiler.webpack.DefinePlugin({ SIDE: JSON.stringify([name, bundler, mode].join('/')) }).apply(compiler);
+            if (name === 'client') return { ...config, output: { ...config.output, filename: 'changed.js' } };
+            config.plugins.push(define);
+            // Without "module", the entry points would resolve to what plain Node gets.
+            config.module.rules.push({ test: /server\\.jsx$/, resolve: { conditionNames: ['react-server', 'node', 'import', 'require'] } });
+          },
+        });`,
+    });
+    expect(await run(bin(bundler), ['build', '--mode', 'development'], { cwd: root })).toMatchObject({
+      code: 0,
+    });
+    const html = await getText((await serve({ root }, { entry: 'main.cjs' })).url);
+    expect(html).toContain(`<p>server/${bundler}/development,development,marked,GET</p>`);
+    expect(html).toContain('/assets/changed.js');
+  });
+
+  test('goes by the bundler that a script has loaded, and says so if the other runs the configs', async () => {
+    const root = scratchFolder(APP);
+    const script = `import '${bundler === 'rspack' ? '@rspack/core' : bundler}'; import { createConfig } from 'flightpack/config';
+      createConfig({ configure: (_, context) => console.log(JSON.stringify(context)) });`;
+    const { output } = await run(process.execPath, ['--input-type=module', '-e', script], { cwd: root });
+    expect(output.trim().split('\n').map(JSON.parse)).toEqual(
+      ['server', 'client'].map((name) => ({ name, bundler, mode: 'production' })),
+    );
+    const other = bundler === 'rspack' ? 'webpack' : 'rspack';
+    expect(() => bundlerNamed(other)(createConfig({ root, bundler }))).toThrow(
+      `Pass it \`bundler: '${other}'\``,
+    );
+  });
+});
+
+test('refuses what it cannot use', () => {
+  const root = scratchFolder(APP);
+  expect(() => createConfig({ root, entry: 'x' })).toThrow(/no option `entry`.*server, client.*secret/);
+  expect(() => createConfig({ root, bundler: 'vite' })).toThrow(/"rspack" or "webpack"/);
+  expect(() => createConfig({ root, client: 'src/none' })).toThrow(
+    /client entry src\/none is not in.*`client` option/,
+  );
+  expect(() => createConfig({ root: scratchFolder() })).toThrow(/server entry src\/server is not in/);
+  expect(() => createConfig({ root, async configure() {} })).toThrow(/cannot be async/);
+  expect(existsSync(join(root, 'dist'))).toBe(false);
+});
+
+test('needs no cast where both bundlers are installed', async () => {
+  const root = scratchFolder({
+    'package.json': '{}',
+    'config.mts': `import { rspack, type Configuration } from '@rspack/core'; import webpack from 'webpack'; import { defineConfig } from '@rsbuild/core';
+      import { createConfig } from 'flightpack/config'; import { pluginFlightpack } from 'flightpack/rsbuild'; import { serve } from 'flightpack/serve';
+      const configs = createConfig({ secret: process.env.SECRET, configure(config, { name }) {
+        config.module.rules.push({ test: /\\.mdx$/, loader: 'mdx' });
+        config.resolve.alias = { a: 'b' };
+        config.output.publicPath = '/';
+        config.plugins.push(new rspack.DefinePlugin({}), new webpack.DefinePlugin({}));
+        if (name === 'server') return { ...config, devtool: 'source-map', externals: ['sharp'] };
+      } });
+      rspack(configs);
+      webpack(configs);
+      webpack(createConfig({ bundler: 'webpack', configure: (config) => void (config.experiments = { lazyCompilation: false }) }));
+      export const typed: Configuration[] = createConfig({ bundler: 'rspack' });
+      // @ts-expect-error: the config is typed
+      createConfig({ configure: (config) => void (config.output.publicPath = 1) });
+      defineConfig({ plugins: [pluginFlightpack({ nextCompat: true })] });
+      serve((req, res) => res.end(req.url));
+      serve({ fetch: async (request: Request) => new Response(request.url) }, { workers: 2 });`,
+  });
+  const flags = '--ignoreConfig --noEmit --strict --skipLibCheck --module nodenext --types node config.mts';
+  expect(await run(bin('tsc'), flags.split(' '), { cwd: root })).toEqual({ code: 0, output: '' });
+});

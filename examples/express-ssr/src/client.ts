@@ -1,3 +1,0 @@
-import { hydrate } from 'flightpack/browser';
-
-hydrate();
