@@ -52,8 +52,10 @@ export async function start(
   };
   process.setMaxListeners(0).on('exit', kill);
   onCleanup(stop);
-  await until(() => ready.test(output) || !isRunning(), 110_000);
-  if (!ready.test(output)) throw new Error(`${command} ended early:\n${output}`);
+  await until(() => ready.test(output) || !isRunning(), Number(process.env.START_TIMEOUT ?? 110_000)).catch(
+    () => {},
+  );
+  if (!ready.test(output)) throw new Error(`${command} did not start:\n${output}`);
   return { url: ready.exec(output)[0], output: () => output, isRunning, stop, pid: child.pid, exited };
 }
 

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { pluginFlightpack } from 'flightpack/rsbuild';
 import { filesInDoc } from '../support/doc-files.mjs';
 import { CLI, REPOSITORY, scratchFolder, useFixtures } from '../support/project.mjs';
-import { freePort, getText, run, start } from '../support/serve.mjs';
+import { freePort, getText, run, start, until } from '../support/serve.mjs';
 import { editTypicalApp, TYPICAL_APP, useTypicalApp } from '../support/typical-app.mjs';
 
 useFixtures();
@@ -16,7 +16,13 @@ const APP = {
     .replace('{ counter }', 'classes')
     .replace('{counter}', '{classes.counter}'),
 };
-const startRsbuild = async (cwd, command) => start(RSBUILD, [command, '--port', await freePort()], { cwd });
+
+async function startRsbuild(cwd, command) {
+  const server = await start(RSBUILD, [command, '--port', await freePort()], { cwd });
+  // It prints its URL before it listens.
+  await until(() => getText(server.url).catch(() => false));
+  return server;
+}
 
 async function expectServerHidden(url) {
   for (const path of [

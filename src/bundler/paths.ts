@@ -8,10 +8,10 @@ export const RUNTIME_DIR = join(DIST, 'esm', 'runtime');
 
 export const runtimeFile = (name: string): string => join(RUNTIME_DIR, `${name}.js`);
 
-/** From what Node gets for each entry point to what bundles need. A rule's `conditionNames` may leave out `module`. */
-export const PLAIN_ALIASES = Object.fromEntries(
-  ['browser', 'cache', 'edge', 'navigation', 'node', 'server', 'ssr'].map((name) => [
-    join(DIST, 'runtime', 'plain', `${name}.js`),
+/** A bundle gets this copy's runtime, even where a rule's `conditionNames` would pick what plain Node gets. */
+export const ENTRY_POINTS = Object.fromEntries(
+  ['browser', 'cache', 'edge', 'navigation', 'node', 'server'].map((name) => [
+    `flightpack/${name}`,
     runtimeFile(name),
   ]),
 );

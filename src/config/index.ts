@@ -36,7 +36,11 @@ function baseConfig(root: string, entry: string, context: ConfigContext): Config
     context: root,
     entry,
     performance: false as const,
-    ...(bundler === 'webpack' && { experiments: { css: true } }),
+    ...(bundler === 'webpack' && {
+      experiments: { css: true },
+      // It works, and Rspack says nothing of it: `import { title } from './page.module.css'`.
+      ignoreWarnings: [/Should not import the named export/],
+    }),
     resolve: {
       extensions: [...EXTENSIONS, '.json'],
       extensionAlias: { '.js': ['.js', '.ts', '.tsx'], '.jsx': ['.jsx', '.tsx'], '.mjs': ['.mjs', '.mts'] },

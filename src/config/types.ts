@@ -44,5 +44,5 @@ export interface CreateConfigOptions<Name extends BundlerName = BundlerName> ext
   /** Default: the one that is running, or else the one that is installed. */
   bundler?: Name | undefined;
   /** Gets each config before `withRsc` does. Change it in place, or return another. */
-  configure?(config: BundlerConfig<Name>, context: ConfigContext<Name>): BundlerConfig<Name> | void;
+  configure?(config: BundlerConfig<Name>, context: ConfigContext<Name>): object | void;
 }

@@ -7,9 +7,9 @@ import { addWorkerSyntax, decodeRootRequests, withCodeFilter } from '../bundler/
 import { PART_MARKER } from '../bundler/part-marker.js';
 import { STAR_MARKER } from '../bundler/star-marker.js';
 import {
+  ENTRY_POINTS,
   LIST_LOADER,
   loaderFile,
-  PLAIN_ALIASES,
   ROOT_ALIAS,
   RUNTIME_ALIAS,
   RUNTIME_DIR,
@@ -105,8 +105,9 @@ export function configureCompiler(compiler: Compiler, { aliases, loader, filterA
   const { module, resolve, resolveLoader } = compiler.options;
   // With empty modules in their place, the two need no install, and a wrong import is reported with its chain.
   addAliases(resolve, {
-    ...Object.fromEntries(Object.entries(aliases).map(([name, file]) => [`${name}$`, file])),
-    ...PLAIN_ALIASES,
+    ...Object.fromEntries(
+      Object.entries({ ...ENTRY_POINTS, ...aliases }).map(([name, file]) => [`${name}$`, file]),
+    ),
     [ROOT_ALIAS]: compiler.context,
     [RUNTIME_ALIAS]: RUNTIME_DIR,
     'server-only$': runtimeFile('markers/server-only'),

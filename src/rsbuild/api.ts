@@ -7,6 +7,7 @@ export interface Environment {
 }
 
 export interface Config extends Environment {
+  server?: { printUrls?: unknown };
   environments?: Record<string, Environment | undefined>;
 }
 

@@ -64,13 +64,17 @@ export function pluginFlightpack(options: PluginFlightpackOptions = {}): {
       return (req, res, next) => loading.then((handler) => handler(req, res, next)).catch(next);
     }
 
-    // What this returns runs after Rsbuild has added its own middleware for proxies and public files.
-    const mount = (context: ServerContext) => (): void =>
-      context.server.middlewares.use(
-        context.action === 'preview'
-          ? builtHandler(context)
-          : (req, res, next) => (middleware ? middleware(req, res, next) : next()),
+    /** What this returns runs after Rsbuild has added its own middleware for proxies and public files. */
+    function mount(context: ServerContext): () => void {
+      const { middlewares } = context.server;
+      if (context.action === 'preview') return () => middlewares.use(builtHandler(context));
+      const handle: NodeHandler = (req, res, next) => (middleware ? middleware(req, res, next) : next());
+      // That middleware would answer these with 404.
+      middlewares.use((req, res, next) =>
+        req.url!.includes('.hot-update.') ? handle(req, res, next) : next(),
       );
+      return () => middlewares.use(handle);
+    }
 
     api.modifyRsbuildConfig((config, { mergeRsbuildConfig: merge }) => {
       names = nameEnvironments(config);
@@ -85,10 +89,12 @@ export function pluginFlightpack(options: PluginFlightpackOptions = {}): {
         return { ...merged, source: { ...merged.source, entry: entry ?? { main: main() } } };
       };
       const both = { [names.server]: environmentOf('server'), [names.client]: environmentOf('client') };
+      // With no HTML files, `rsbuild preview` would print no URL.
+      const printUrls =
+        config.server?.printUrls === true ? ({ urls }: { urls: string[] }) => urls : undefined;
       return merge(
-        { server: { htmlFallback: false } },
         { ...config, source, environments: { ...environments, ...both } },
-        { server: { setup: [mount] } },
+        { server: { setup: [mount], printUrls } },
       );
     });
 

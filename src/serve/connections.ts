@@ -28,7 +28,7 @@ export class Connections {
   readonly #busy = new Set<ServerResponse>();
   #accepted = 0;
   isDraining = false;
-  /** While this is set, new requests wait for it. */
+  /** While the port closes, new requests wait for this. An answer would only bring their clients back. */
   pause: Promise<void> | undefined;
 
   constructor(private readonly server: Server) {
@@ -61,13 +61,13 @@ export class Connections {
     return true;
   }
 
-  /** Takes connections for `delayMs` more, and resolves when all have ended. */
-  async drain(delayMs: number): Promise<void> {
+  /** Takes connections for `delayMs` more, and resolves when all have ended. `othersClosed` waits for other workers. */
+  async drain(delayMs: number, othersClosed: (() => Promise<void>) | undefined): Promise<void> {
     this.isDraining = true;
     for (const { responses } of this.#open.values()) for (const res of responses) res.shouldKeepAlive = false;
     this.#closeSilent();
     await delay(delayMs);
-    await (this.pause = this.#stopListening());
+    await (this.pause = this.#stopListening().then(othersClosed));
     this.pause = undefined;
     while (this.#open.size > 0) {
       for (const { responses } of this.#open.values())

@@ -2,8 +2,8 @@ import cluster from 'node:cluster';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { toNodeHandler, type FetchHandler } from '../runner/node-handler.js';
 import { checkServeOptions, type ServeOptions } from './options.js';
-import { startServer } from './server.js';
-import { joinPrimary, startWorkers } from './workers.js';
+import { startServer, type Running } from './server.js';
+import { startInWorker, startWorkers } from './workers.js';
 
 export type { ServeOptions };
 
@@ -24,20 +24,22 @@ export async function serve(handler: Handler, options: ServeOptions = {}): Promi
   checkServeOptions(options);
   const { workers, shutdownDelay = 1000, onListen = (url) => console.log(`Serving at ${url}`) } = options;
   const nodeHandler = toNodeHandler(handler, options.env);
-  const running = await (workers && cluster.isPrimary
-    ? startWorkers(workers)
-    : startServer(nodeHandler, options));
-
   let stopped: Promise<boolean> | undefined;
   const stop = (delayMs: number): Promise<boolean> => (stopped ??= running.stop(delayMs));
   const exitAfter = (delayMs: number): void => void stop(delayMs).then((isInTime) => exit(isInTime ? 0 : 1));
+  const isWorker = workers && cluster.isWorker;
+  const running: Running = await (isWorker
+    ? startInWorker(nodeHandler, options, exitAfter)
+    : workers
+      ? startWorkers(workers)
+      : startServer(nodeHandler, options));
+
   // Both a process group and its parent may send SIGTERM, so only a second Ctrl-C cuts the shutdown short.
   const onTerminate = (): void => exitAfter(shutdownDelay);
   const onInterrupt = (): void => exitAfter(0);
   process.on('SIGTERM', onTerminate).once('SIGINT', onInterrupt);
 
-  if (workers && cluster.isWorker) joinPrimary(running.url, exitAfter);
-  else onListen(running.url);
+  if (!isWorker) onListen(running.url);
   return {
     url: running.url,
     async close() {

@@ -20,7 +20,11 @@ export interface Running {
 }
 
 /** The server of one process. */
-export async function startServer(handler: NodeHandler, options: ServeOptions): Promise<Running> {
+export async function startServer(
+  handler: NodeHandler,
+  options: ServeOptions,
+  othersClosed?: () => Promise<void>,
+): Promise<Running> {
   const { maxConcurrentRequests: limit, shutdownTimeout = 25_000 } = options;
   const sendFile = fileServer(options);
   // Each write is flushed, so that no handler has to know about the compressor.
@@ -67,7 +71,7 @@ export async function startServer(handler: NodeHandler, options: ServeOptions): 
   const connections = new Connections(server);
 
   async function finish(delayMs: number): Promise<true> {
-    await connections.drain(delayMs);
+    await connections.drain(delayMs, othersClosed);
     while (work.size > 0) await Promise.all(work);
     return true;
   }

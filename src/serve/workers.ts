@@ -1,17 +1,27 @@
 import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
-import type { Running } from './server.js';
+import type { NodeHandler } from '../runner/node-handler.js';
+import type { ServeOptions } from './options.js';
+import { startServer, type Running } from './server.js';
 
 const FIRST_RETRY_MS = 100;
 const LAST_RETRY_MS = 5000;
 /** A worker that lived this long did not die of starting. */
 const SETTLED_MS = 10_000;
 
+const [CLOSED, ALL_CLOSED] = ['flightpack: closed', 'flightpack: all closed'];
+
 /** Runs the script again in `count` processes, which share the port. Resolves when all of them listen. */
 export async function startWorkers(count: number): Promise<Running> {
   const running = new Set<Worker>();
   const listening = new Set<Worker>();
   let state: 'starting' | 'serving' | 'stopping' = 'starting';
+
+  /** Those that still take connections. */
+  const open = new Set<Worker>();
+  const noteClosed = (worker: Worker): void => {
+    if (open.delete(worker) && open.size === 0) for (const each of running) each.send(ALL_CLOSED);
+  };
 
   function fork(retryMs: number): Promise<string> {
     const [worker, startedAt] = [cluster.fork(), Date.now()];
@@ -20,12 +30,15 @@ export async function startWorkers(count: number): Promise<Running> {
     worker.on('error', () => {});
     return new Promise((resolve, reject) => {
       worker.on('message', (message) => {
+        if (message === CLOSED) noteClosed(worker);
         if (!message?.flightpackUrl) return;
         listening.add(worker);
+        open.add(worker);
         resolve(message.flightpackUrl);
       });
       worker.once('exit', (code, signal) => {
         running.delete(worker);
+        noteClosed(worker);
         reject(new Error('flightpack: a worker ended before it could listen. Its own error is above.'));
         if (state === 'stopping' || (!listening.delete(worker) && state === 'starting')) return;
         const wait = Date.now() - startedAt > SETTLED_MS ? FIRST_RETRY_MS : retryMs;
@@ -63,10 +76,26 @@ export async function startWorkers(count: number): Promise<Running> {
   }
 }
 
-/** A worker's end of the same talk. It uses messages, since Windows has no signals. */
-export function joinPrimary(url: string, stop: (delayMs: number) => void): void {
-  process.on('message', (message: { flightpackStop?: number } | null) => {
-    if (message?.flightpackStop !== undefined) stop(message.flightpackStop);
+/** The server of one worker. It talks to the primary in messages, since Windows has no signals. */
+export async function startInWorker(
+  handler: NodeHandler,
+  options: ServeOptions,
+  stop: (delayMs: number) => void,
+): Promise<Running> {
+  let isAskedToStop = false;
+  let onAllClosed: (() => void) | undefined;
+  process.on('message', (message: { flightpackStop?: number } | typeof ALL_CLOSED | null) => {
+    if (message === ALL_CLOSED) onAllClosed?.();
+    if (typeof message !== 'object' || message?.flightpackStop === undefined) return;
+    isAskedToStop = true;
+    stop(message.flightpackStop);
   });
-  process.send!({ flightpackUrl: url });
+  // A worker that is stopped by itself leaves the port to the others.
+  const othersClosed = async (): Promise<void> => {
+    process.send!(CLOSED);
+    if (isAskedToStop) await new Promise<void>((resolve) => (onAllClosed = resolve));
+  };
+  const running = await startServer(handler, options, othersClosed);
+  process.send!({ flightpackUrl: running.url });
+  return running;
 }

@@ -22,7 +22,8 @@ export function standInModule(
   boundary: Boundary,
 ): string {
   return [
-    ...imports,
+    // webpack takes an import that nothing uses, in a module with no side effects, for a fault of its own.
+    ...(calls.length > 0 ? imports : ['export {};']),
     ...calls.map(
       ([name, call], index) =>
         `const r${index} = /*#__PURE__*/ ${call};\nexport { r${index} as ${exportSpelling(name)} };`,

@@ -1,1 +1,0 @@
-export { renderRequest } from './node.js';
