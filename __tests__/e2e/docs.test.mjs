@@ -2,11 +2,12 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import MiniCssExtractPlugin from 'mini-css-extract-plugin';
 import { newPage, open, see, styleOf } from '../support/browser.mjs';
-import { build, BUNDLERS, compile, swcLoader } from '../support/bundle.mjs';
+import { build, bundlerNamed, BUNDLERS, compile, swcLoader } from '../support/bundle.mjs';
 import { filesInDoc, readmeApp, useReadmeApp } from '../support/doc-files.mjs';
 import { interactive } from '../support/examples.mjs';
-import { createApp, REPOSITORY, scratchFolder, useFixtures, writeFiles } from '../support/project.mjs';
+import { CLI, createApp, REPOSITORY, scratchFolder, useFixtures, writeFiles } from '../support/project.mjs';
 import { freePort, serve, start, until } from '../support/serve.mjs';
 
 useFixtures();
@@ -14,10 +15,11 @@ useFixtures();
 const importFrom = (root, file) => import(pathToFileURL(join(root, file)));
 
 /** These configs go by the working directory, as they do under a bundler's CLI. */
-async function buildConfigFile(bundler, root, file) {
+async function buildConfigFile(bundler, root, file, change) {
   process.chdir(root);
   try {
     const { default: configs } = await importFrom(root, file);
+    change?.(configs);
     const built = await compile(
       bundler,
       root,
@@ -31,14 +33,66 @@ async function buildConfigFile(bundler, root, file) {
 }
 
 describe.each(BUNDLERS)('%s', (bundler) => {
-  test("the README's setup", async () => {
-    const root = scratchFolder({ 'package.json': '{ "type": "commonjs" }', ...readmeApp(bundler) });
-    await buildConfigFile(bundler, root, `${bundler}.config.mjs`);
-    const { url } = await start(process.execPath, ['dist/server/main.cjs'], {
-      cwd: root,
-      env: { PORT: await freePort() },
+  test("the README's config, built and under the dev middleware", async () => {
+    const dev = filesInDoc('docs/development.md')['dev.mjs'];
+    const root = scratchFolder({
+      'package.json': '{ "type": "commonjs" }',
+      ...readmeApp(bundler),
+      'dev.mjs': bundler === 'webpack' ? dev.replace(/@rspack\/core|rspack/g, 'webpack') : dev,
     });
+    await buildConfigFile(bundler, root, `${bundler}.config.mjs`);
+    for (const args of [[CLI, 'start'], ['dev.mjs']]) {
+      const { url } = await start(process.execPath, args, { cwd: root, env: { PORT: await freePort() } });
+      expect(await useReadmeApp(url)).toEqual([]);
+    }
+  });
+
+  test('an app with the settings of an @mfng/webpack-rsc one, after the steps to migrate', async () => {
+    const root = scratchFolder({
+      ...filesInDoc('docs/wiring.md'),
+      'package.json': '{ "type": "module" }',
+      'transpiler.mjs': `export const transpiler = ${JSON.stringify(swcLoader(bundler))};`,
+      'src/app.jsx': `import { Link } from 'flightpack/navigation'; import './app.css';
+        ${filesInDoc('README.md')['app.jsx'].replace('default ', '').replace('</body>', '<Link href="/next">next</Link></body>')}`,
+      'src/app.css': 'a { color: rgb(1, 0, 0) }',
+    });
+    const Extract =
+      bundler === 'webpack' ? MiniCssExtractPlugin : bundlerNamed(bundler).CssExtractRspackPlugin;
+    const built = await buildConfigFile(bundler, root, 'wired.config.mjs', ([server, client]) => {
+      for (const config of [server, client]) {
+        config.module.rules.push({
+          test: /\.css$/,
+          type: 'javascript/auto',
+          use: [Extract.loader, 'css-loader'],
+        });
+        config.plugins.push(
+          new Extract(
+            config === server ? { filename: 'server.css', runtime: false } : { filename: '[name].css' },
+          ),
+        );
+      }
+      server.module.rules[0].resource = /\/app\.jsx$/;
+      server.module.rules[2].resolve.conditionNames = ['react-server', 'workerd', '...'];
+      Object.assign(server, {
+        entry: './src/worker.jsx',
+        target: 'webworker',
+        externals: ['node:async_hooks'],
+        resolve: { conditionNames: ['workerd', '...'] },
+        ...(bundler === 'webpack' && { experiments: { outputModule: true, layers: true } }),
+      });
+      Object.assign(server.output, {
+        filename: 'index.js',
+        library: { type: 'module' },
+        chunkFormat: 'module',
+        module: true,
+      });
+      Object.assign(client.output, { filename: 'main.[contenthash:8].js', publicPath: '/client/' });
+    });
+    const { url } = await serve(built, { entry: 'index.js', publicPath: '/client/' });
     expect(await useReadmeApp(url)).toEqual([]);
+    const page = await newPage({ javaScriptEnabled: false });
+    await page.goto(url);
+    expect(await styleOf(page, 'a')).toBe('rgb(1, 0, 0)');
   });
 
   test('the config that is wired by hand', async () => {
@@ -48,7 +102,8 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       'transpiler.mjs': `export const transpiler = ${JSON.stringify(swcLoader(bundler))};`,
       'src/client.js': `import { hydrate } from 'flightpack/browser'; hydrate();`,
       'src/server.jsx': `import { renderRequest } from 'flightpack/node'; import { App } from './App.jsx'; export default (req, res) => renderRequest(req, res, <App />);`,
-      'src/Counter.jsx': filesInDoc('README.md')['src/Counter.jsx'],
+      'src/Counter.jsx': `'use client'; import { useState } from 'react';
+        export function Counter() { const [n, setN] = useState(0); return <button onClick={() => setN(n + 1)}>{n} clicks</button>; }`,
       'src/App.jsx': `import { Counter } from './Counter.jsx'; export const App = async () => <html><body><Counter /></body></html>;`,
     });
     const page = await newPage();

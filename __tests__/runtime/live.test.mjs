@@ -110,11 +110,14 @@ async function firstFrame(response, pattern) {
 
 describe.each(BUNDLERS_AND_HOSTS)('%s in %s', (bundler, host) => {
   let url;
-  async function logIs(wanted) {
+  async function expectLog(wanted) {
     const log = async () => (await textAt(`${url}/log`)).split(',').sort().join();
-    await until(async () => (await log()) === wanted, Number(process.env.PAGE_TIMEOUT ?? 20_000)).catch(
-      async () => expect(await log()).toBe(wanted),
-    );
+    let last;
+    await until(
+      async () => (last = await log()) === wanted,
+      Number(process.env.PAGE_TIMEOUT ?? 20_000),
+    ).catch(() => {});
+    expect(last).toBe(wanted);
   }
   beforeAll(
     async () =>
@@ -134,7 +137,7 @@ describe.each(BUNDLERS_AND_HOSTS)('%s in %s', (bundler, host) => {
     let connections = 0;
     page.on('response', (response) => response.headers()['content-type']?.startsWith(LIVE) && connections++);
     await page.goto(url);
-    await logIs('start a,start b');
+    await expectLog('start a,start b');
     await page.click('#a-clicks');
     await getText(`${url}/set/1`);
     await see(page, '#a', 'one 1 12 ');
@@ -142,14 +145,14 @@ describe.each(BUNDLERS_AND_HOSTS)('%s in %s', (bundler, host) => {
     expect([await page.textContent('#a-clicks'), await styleOf(page, '#a')]).toEqual(['1', 'rgb(1, 2, 3)']);
 
     await page.click('#toggle');
-    await logIs('end b,start a,start b');
+    await expectLog('end b,start a,start b');
     await page.click('#toggle');
-    await logIs('end b,start a,start b,start b');
+    await expectLog('end b,start a,start b,start b');
     await see(page, '#b', 'one 1 0 ');
     expect([connections, page.problems]).toEqual([1, []]);
 
     await page.click('#sign-in');
-    await logIs('end a,end b,end b,start a,start a,start b,start b,start b');
+    await expectLog('end a,end b,end b,start a,start a,start b,start b,start b');
     await getText(`${url}/set/99`);
     await see(page, '#a', 'one 99 12 user=ada');
     await see(page, '#failed', 'failed');
@@ -158,14 +161,14 @@ describe.each(BUNDLERS_AND_HOSTS)('%s in %s', (bundler, host) => {
       false,
     ]);
     await page.close();
-    await logIs('end a,end a,end b,end b,end b,start a,start a,start b,start b,start b');
+    await expectLog('end a,end a,end b,end b,end b,start a,start a,start b,start b,start b');
   });
 
   test('a generator that waits for ever is ended too', async () => {
     const page = await open(`${url}/stuck`);
-    await logIs('waits await,waits loop');
+    await expectLog('waits await,waits loop');
     await page.click('#toggle');
-    await logIs('left await,left loop,waits await,waits loop');
+    await expectLog('left await,left loop,waits await,waits loop');
   });
 
   test('a connection passes the guards of an action, and has a limit', async () => {

@@ -83,7 +83,7 @@ const IN_THREADS = {
     export default ({ path }) => routes[path]();`,
 };
 
-async function useChart(page) {
+async function expectChart(page) {
   await see(page, '#chart p', '1+2 kg 1970');
   await page.click('#zoom');
   await page.$eval('#outer', (button) => button.click());
@@ -132,7 +132,7 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     test('JSX, client components, CSS and server functions cross to a thread and back', async () => {
       expect(Number(await text('/where'))).toBeGreaterThan(0);
       const page = await open(server.url);
-      await useChart(page);
+      await expectChart(page);
       expect(page.problems).toEqual([]);
       expect(built.clientText).not.toContain('out of ink');
     });
@@ -196,14 +196,14 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       'src/App.jsx': `export { Page as default } from './Page';`,
     };
     const { url } = await serveRoutes(bundler, 'workerd', files, { css: 'native' });
-    await useChart(await open(url));
+    await expectChart(await open(url));
   });
 
   test('under the dev middleware both kinds of worker run, and follow edits', async () => {
     const { url, edit } = await startDev(bundler, createApp(IN_THREADS));
     expect(Number(visibleText(await getText(`${url}/where`)))).toBeGreaterThan(0);
     const page = await openHot(url);
-    await useChart(page);
+    await expectChart(page);
     expect(await sumIn(page)).toEqual({ total: 3, inWorker: 'function' });
     edit('unit.js', 'kg', 'lb');
     await see(page, '#chart p', '1+2 lb 1970');

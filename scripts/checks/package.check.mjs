@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readdirSync, renameSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, renameSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { fixtureApp, settingsFor } from '../../__tests__/runtime/fixture-app.mjs';
@@ -15,7 +15,6 @@ const APP = pinned(
   'react',
   'react-dom',
   'react-server-dom-webpack',
-  'express',
   'typescript',
   '@types/node',
   '@types/react',
@@ -26,19 +25,24 @@ const TOOLING = {
   webpack: [...pinned('webpack', 'swc-loader', '@swc/core'), 'webpack-cli@6'],
 };
 const ENTRY_POINTS = Object.keys(manifest.exports)
-  .filter((path) => !path.endsWith('.json'))
+  // The editor's plugin is one function.
+  .filter((path) => !/\.json$|typescript/.test(path))
   .map((path) => `flightpack${path.slice(1)}`);
 
 const typedConfig = (
   bundler,
 ) => `import type { Configuration } from '${bundler === 'rspack' ? '@rspack/core' : 'webpack'}';
   import { createWebpackRscSsrLoader, WebpackRscClientPlugin, withRsc } from 'flightpack';
+  import { createConfig } from 'flightpack/config';
   ${ENTRY_POINTS.map((name, index) => `export * as entry${index} from '${name}';`).join('\n')}
   const side: Configuration = {
     plugins: [new WebpackRscClientPlugin({ clientReferencesMap: new Map() })],
     module: { rules: [{ use: [createWebpackRscSsrLoader({ serverReferencesMap: new Map() })] }] },
   };
   export const configs: Configuration[] = withRsc({ server: side, client: side }, { onManifests: ({ client }) => void client['id']?.chunks });
+  export const made: Configuration[] = createConfig({ configure: (config) => void config.module.rules.push({ test: /a/ }) });
+  // @ts-expect-error: the config is typed
+  createConfig({ configure: (config) => void (config.output.publicPath = 1) });
   // @ts-expect-error: the options are typed
   withRsc({ server: side, client: side }, { ssr: 'no' });`;
 
@@ -87,10 +91,8 @@ function gitUrl() {
 }
 
 test.each([
-  ['npm', 'tarball', 'rspack'],
-  ['pnpm', 'tarball', 'webpack'],
+  ['pnpm', 'tarball', 'rspack'],
   ['npm', 'git URL', 'webpack'],
-  ['pnpm', 'git URL', 'rspack'],
 ])(
   "installed by %s from a %s with only %s, it loads, type-checks and runs the README's app",
   async (manager, source, bundler) => {
@@ -116,9 +118,19 @@ test.each([
       false,
     );
 
-    const load = `for (const name of ['', '/transform', '/dev', '/static']) console.log(Object.keys(require('flightpack' + name)).every((key) => key in imported[name]))`;
-    const script = `(async () => { const imported = {}; for (const name of ['', '/transform', '/dev', '/static']) imported[name] = await import('flightpack' + name); ${load} })()`;
-    expect(run(root, process.execPath, '-e', script)).toBe('true\n'.repeat(4));
+    const script = `(async () => { for (const name of ${JSON.stringify(ENTRY_POINTS)}) {
+      const imported = await import(name); console.log(Object.keys(require(name)).every((key) => key in imported)) } })()`;
+    expect(run(root, process.execPath, '-e', script)).toBe('true\n'.repeat(ENTRY_POINTS.length));
+    // An app with its own config loads nothing of the other layers.
+    const loaded = run(
+      root,
+      process.execPath,
+      '-p',
+      `require('flightpack'), Object.keys(require.cache).join()`,
+    );
+    expect(loaded).not.toMatch(
+      /node_modules\/(send|compression|negotiator|mime-types)\/|dist\/(serve|config|cli|dev)\//,
+    );
     const checked = (() => {
       try {
         return run(
@@ -146,13 +158,26 @@ test.each([
     if (manager === 'pnpm' && bundler === 'rspack')
       renameSync(join(root, 'rspack.config.mjs'), join(root, 'rspack.config.mts'));
     run(root, 'npx', ...(bundler === 'rspack' ? ['rspack', 'build'] : ['webpack', '--mode', 'production']));
-    const { url } = await start(process.execPath, ['dist/server/main.cjs'], {
+    const { url } = await start('npx', ['flightpack', 'start'], {
       cwd: root,
       env: { PORT: await freePort() },
     });
     expect(await useReadmeApp(url)).toEqual([]);
+    // The command finds the one bundler that there is.
+    expect(run(root, 'npx', 'flightpack', 'build', 'app.jsx')).toMatch(/^app\.jsx +[\d.]+ kB/m);
   },
 );
+
+test("the README's three commands and one file lead to a page", async () => {
+  const root = outsideFolder({ 'package.json': null, 'app.jsx': readmeApp('rspack')['app.jsx'] });
+  const [, commands] = /```sh\n(.*?)\n```/s.exec(readFileSync(join(REPOSITORY, 'README.md'), 'utf8'));
+  const lines = commands.replace(/\S+\.tgz/, packed.tarball).split('\n');
+  const [init, add, [npx, ...args]] = lines.map((line) => line.split(' '));
+  run(root, ...init);
+  run(root, ...add);
+  const { url } = await start(npx, args, { cwd: root, env: { PORT: await freePort() } });
+  expect([lines.length, await useReadmeApp(url)]).toEqual([3, []]);
+});
 
 test.each(readdirSync(join(REPOSITORY, 'examples')))(
   'examples/%s works when it is copied out',

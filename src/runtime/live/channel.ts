@@ -145,8 +145,10 @@ async function ask(): Promise<void> {
   const isHeard = await sendWish().catch(() => false);
   isAsking = false;
   // The open connection still runs what the tab no longer shows.
-  if (!isHeard) (close(), retry());
-  else if (isDue) schedule();
+  if (!isHeard) {
+    close();
+    retry();
+  } else if (isDue) schedule();
   isDue = false;
 }
 

@@ -46,7 +46,6 @@ export class LiveRun {
   readonly scope: Scope;
   readonly #abort = new AbortController();
   readonly #steps: Steps;
-  #ended: Promise<void> | undefined;
 
   /** The generator gets a request of its own, whose signal and `after` callbacks follow this run. */
   constructor(start: () => Steps, outer: Scope) {
@@ -89,7 +88,8 @@ export class LiveRun {
 
   /** Runs the generator's `finally`. */
   stop(): void {
-    this.#ended ??= scopes.run(this.scope, () => {
+    if (this.isStopped) return;
+    scopes.run(this.scope, () => {
       const wait = ownWait()!;
       const timer = setTimeout(() => {
         wait.isInterrupted = true;
@@ -101,7 +101,6 @@ export class LiveRun {
         (error: unknown) => (this.#report(error), this.#finish(timer)),
       );
       keepAlive(ended);
-      return ended;
     });
   }
 
