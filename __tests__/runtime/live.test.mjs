@@ -198,7 +198,11 @@ describe.each(BUNDLERS_AND_HOSTS)('%s in %s', (bundler, host) => {
     const [response] = await once(request(url, init).end(body), 'response');
     await until(async () => (await textAt(`${url}/flooded`)) === '400');
     let text = '';
-    for await (const chunk of response) if ((text += chunk).endsWith('done 1 0\n')) break;
+    for await (const chunk of response) {
+      text += chunk;
+      // A heartbeat may follow it.
+      if (text.includes('done 1 0\n', text.length - chunk.length - 10)) break;
+    }
     expect(text).toContain('the end');
     expect(text.match(/tree 1 \d+\n/g).length).toBeLessThan(200);
   });

@@ -14,7 +14,10 @@ export function copyExample(name) {
 
 /** React marks each element that it has hydrated. */
 export const interactive = (page, selector) =>
-  page.waitForFunction(
-    (query) => Object.keys(document.querySelector(query) ?? {}).some((key) => key.startsWith('__reactProps')),
-    selector,
-  );
+  page
+    .waitForFunction(
+      (query) =>
+        Object.keys(document.querySelector(query) ?? {}).some((key) => key.startsWith('__reactProps')),
+      selector,
+    )
+    .catch((error) => Promise.reject(new Error([error.message, ...page.problems].join('\n'))));

@@ -2,6 +2,7 @@
 // get a chunk of their own, and its minified form is kept on disk under the hash of its content.
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import os from 'node:os';
 import { join } from 'node:path';
 import { REPOSITORY } from './project.mjs';
 
@@ -9,6 +10,9 @@ const FOLDER = join(REPOSITORY, 'node_modules/.cache/minified-react');
 const LARGE_FILES = /[\\/]cjs[\\/](react-dom-(client|server)|react-server-dom-webpack-)[^\\/]*$/;
 
 export const REACT_CHUNK = 'react-vendor';
+
+// With a core to spare, each compiler would start a thread, and Terser would warm up there anew.
+os.availableParallelism = () => 1;
 
 function keepOnDisk({ cache, webpack }) {
   const fileOf = (identifier, etag) =>

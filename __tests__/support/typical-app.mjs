@@ -23,7 +23,9 @@ export const TYPICAL_APP = {
         {getRequest().url.endsWith('/chart') && <Lazy />}
       </body></html>;
     }`,
-  'src/identity.ts': 'export const identity = <Value>(value: Value) => <Value>value;',
+  'src/identity.ts': `const negated = (method: any) => (value: unknown) => method(!value);
+    class Logic { @negated static not(value: unknown) { return value; } }
+    export const identity = <Value>(value: Value) => <Value>(Logic.not(false) && value);`,
   'src/Counter.jsx': `'use client'; import { useState } from 'react'; import { add } from './actions'; import { counter } from './counter.module.css';
     export function Counter() { const [n, setN] = useState(0); return <button className={counter} onClick={async () => setN(await add(n))}>client one {n}</button>; }`,
   'src/actions.ts': `'use server'; export const add = async (n: number) => n + 1;`,

@@ -1,4 +1,4 @@
-import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -19,7 +19,13 @@ describe.each(BUNDLERS)('%s', (bundler) => {
   const named = ['--bundler', bundler];
 
   test('build shows what each route downloads, and start serves it on PORT', async () => {
-    const root = scratchFolder(TYPICAL_APP);
+    const root = scratchFolder({
+      ...TYPICAL_APP,
+      'public/dot.svg': '<svg xmlns="http://www.w3.org/2000/svg"/>',
+      'src/page.css': `${TYPICAL_APP['src/page.css']} h1 { background: url(/dot.svg) }`,
+      'tsconfig.json': '{ "files": [], "references": [{ "path": "./tsconfig.app.json" }] }',
+      'tsconfig.app.json': TYPICAL_APP['tsconfig.json'],
+    });
     const { code, output } = await runCli(root, ['build', 'src/App.tsx', ...named]);
     expect({ code, output }).toEqual({
       code: 0,
@@ -103,6 +109,32 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     expect(output).not.toMatch(/flightpack-page|Route/);
   });
 
+  test('a static root with no <html> arrives whole, and a src/client that is no entry stays private', async () => {
+    const root = scratchFolder({
+      'package.json': '{}',
+      'tsconfig.json': '{ "compilerOptions": { "experimentalDecorators": true } }',
+      'src/client.ts': `const named = (target: any, key: string) => void (target.key = key);
+        export class Database { @named static PRIVATE_KEY = 1; }
+        await Promise.resolve();`,
+      'app.jsx': `import { Database } from './src/client'; export default async function App() { 'use static'; return <p>{Database.key.length}</p>; }`,
+    });
+    expect(await runCli(root, ['build', 'app.jsx', ...named])).toEqual({
+      code: 0,
+      output: expect.stringContaining('src/client.ts does not import flightpack/browser'),
+    });
+    const client = join(root, 'dist/client');
+    expect(
+      readdirSync(client)
+        .map((name) => readFileSync(join(client, name), 'utf8'))
+        .join(),
+    ).not.toContain('PRIVATE_KEY');
+    const { url } = await startCli(root, ['start']);
+    for (const encoding of ['identity', 'identity', 'gzip'])
+      expect(await getText(url, { headers: { 'accept-encoding': encoding } })).toMatch(
+        /^<!DOCTYPE html>.*<p>11<\/p>.*<\/(script|html)>$/s,
+      );
+  });
+
   test('examples/directives, from a folder and a file with odd names', async () => {
     const root = copyExample('directives');
     writeFiles(root, { 'my pages/#1 é.jsx': `export { default } from '../app';` });
@@ -132,6 +164,7 @@ test.each([
   [['dev', 'a.jsx', '--port', 'x'], 1, /--port takes a whole number/],
   [['build', 'none.jsx'], 1, /no file none\.jsx/],
   [['build', 'a.jsx', '--bundler', 'vite'], 1, /rspack or webpack/],
+  [['build', '--eval', '<h1>Hi</h1>'], 1, /has no default export/],
   [['start'], 1, /no build in.*flightpack build/],
 ])('flightpack %j ends with %i, and does not wait for input', async (args, code, message) => {
   const result = await runCli(scratchFolder(), args);

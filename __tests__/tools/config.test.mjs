@@ -3,8 +3,8 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { createConfig } from 'flightpack/config';
 import { bundlerNamed, BUNDLERS } from '../support/bundle.mjs';
-import { REPOSITORY, scratchFolder, useFixtures } from '../support/project.mjs';
-import { getText, run, serve } from '../support/serve.mjs';
+import { CLI, REPOSITORY, scratchFolder, useFixtures } from '../support/project.mjs';
+import { getText, run, start, until } from '../support/serve.mjs';
 
 useFixtures();
 
@@ -35,7 +35,9 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     expect(await run(bin(bundler), ['build', '--mode', 'development'], { cwd: root })).toMatchObject({
       code: 0,
     });
-    const html = await getText((await serve({ root }, { entry: 'main.cjs' })).url);
+    const server = await start(process.execPath, [CLI, 'start'], { cwd: root, env: { PORT: 0 } });
+    await until(() => /a development build.*only this machine/.test(server.output()));
+    const html = await getText(server.url);
     expect(html).toContain(`<p>server/${bundler}/development,development,marked,GET</p>`);
     expect(html).toContain('/assets/changed.js');
   });
@@ -75,6 +77,7 @@ test('needs no cast where both bundlers are installed', async () => {
       const configs = createConfig({ secret: process.env.SECRET, configure(config, { name }) {
         config.module.rules.push({ test: /\\.mdx$/, loader: 'mdx' });
         config.resolve.alias = { a: 'b' };
+        config.resolve.alias['c'] = 'd';
         config.output.publicPath = '/';
         config.plugins.push(new rspack.DefinePlugin({}), new webpack.DefinePlugin({}));
         if (name === 'server') return { ...config, devtool: 'source-map', externals: ['sharp'] };
@@ -86,6 +89,7 @@ test('needs no cast where both bundlers are installed', async () => {
       // @ts-expect-error: the config is typed
       createConfig({ configure: (config) => void (config.output.publicPath = 1) });
       defineConfig({ plugins: [pluginFlightpack({ nextCompat: true })] });
+      serve({ fetch: (request, env, context) => (context.waitUntil(Promise.resolve(env)), new Response(request.url)) });
       serve((req, res) => res.end(req.url));
       serve({ fetch: async (request: Request) => new Response(request.url) }, { workers: 2 });`,
   });

@@ -39,7 +39,7 @@ const FILES = {
       if (kind === 'events') return void res.writeHead(200, { 'content-type': 'text/event-stream' }).write('first');
       if (kind === 'work') { console.log('took ' + name); await delay(Number(name) % 20); return res.end(name); }
       if (kind !== 'hold') return res.end('app ' + process.pid);
-      res.setHeader('content-type', 'text/html');
+      res.setHeader('content-type', req.method === 'POST' ? 'text/event-stream' : 'text/html');
       for await (const part of parts(name)) res.write(part);
       res.end();
     }
@@ -190,7 +190,11 @@ describe.each([
 
   test('turns unready, ends streams, and waits for a slow response and a slow reader but not for a silent client', async () => {
     const { url, port, pid, ask, release, exited } = await startServing({ ...options, shutdownDelay: 2000 });
-    const [held, big, events] = [await ask('/hold/a'), await ask('/big'), await ask('/events')];
+    const [held, big, events] = [
+      await ask('/hold/a', { method: 'POST' }),
+      await ask('/big'),
+      await ask('/events'),
+    ];
     const silent = connect(port, '127.0.0.1').resume();
     await once(silent, 'connect');
     const closed = once(silent, 'close');
@@ -258,7 +262,7 @@ test('checks its options, refuses to serve the server, and can be closed', async
     publicPath: '/files',
     onListen() {},
   };
-  const { url, close } = await serve({ default: handler }, options);
+  const { url, close } = await serve({ default: Promise.resolve({ default: handler }) }, options);
   onCleanup(close);
   expect([await getText(url), await getText(`${url}/files/report-20261221.txt`)]).toEqual(['app', 'report']);
   await close();

@@ -11,10 +11,13 @@ import {
   renderToReadableStream,
   setStatus,
 } from 'flightpack/server';
+import { usePathname, useSearchParams } from 'flightpack/navigation';
 import { withRequest } from 'flightpack/testing';
+import { createElement } from 'react';
+import { prerender } from 'react-dom/static';
 import { filesInDoc } from '../support/doc-files.mjs';
 import { CLI, REPOSITORY, scratchFolder, useFixtures } from '../support/project.mjs';
-import { run } from '../support/serve.mjs';
+import { run, visibleText } from '../support/serve.mjs';
 
 useFixtures();
 
@@ -66,6 +69,13 @@ test('withRequest gives each callback its own request, and reports its answer', 
   });
   expect(getRequest).toThrow(/under withRequest/);
   expect(renderToReadableStream).toThrow(/only works inside a bundle/);
+});
+
+test('a tree that is rendered under withRequest sees the request in async components and in hooks', async () => {
+  const Where = () => `${usePathname()} ${useSearchParams().get('q')}`;
+  const Method = async () => [getRequest().method, ' ', createElement(Where, { key: 0 })];
+  const { result } = await withRequest('/here?q=1', () => prerender(createElement(Method)));
+  expect(visibleText(await new Response(result.prelude).text())).toBe('GET /here 1');
 });
 
 test('withRequest runs `after` callbacks, and hides no error', async () => {

@@ -1,4 +1,4 @@
-import { rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import type { Compiler, MultiCompiler } from 'webpack';
@@ -25,6 +25,9 @@ async function fileOfCode(root: string, given: string | true): Promise<string> {
   return file;
 }
 
+const noDefault = (name: string): string =>
+  `${name} has no default export. Write \`export default function App() { … }\`, or pass a server entry as \`--server FILE\`.`;
+
 /** The bundler would blame an entry that the user has never seen. */
 function explainMissingDefault(server: Compiler, name: string): void {
   server.hooks.thisCompilation.tap('flightpack', (compilation) =>
@@ -34,10 +37,7 @@ function explainMissingDefault(server: Compiler, name: string): void {
       );
       if (at < 0) return;
       compilation.errors.splice(at, 1);
-      report(
-        compilation,
-        `${name} has no default export. Write \`export default function App() { … }\`, or pass a server entry as \`--server FILE\`.`,
-      );
+      report(compilation, noDefault(name));
     }),
   );
 }
@@ -63,13 +63,14 @@ export async function createCompiler(
 
   const page = args.eval ? await fileOfCode(root, args.eval) : file;
   const name = args.eval ? 'the --eval code' : relative(root, page ?? server!);
+  // With no `import` or `export`, it would pass for CommonJS.
+  if (page && !/\bexports?\b/.test(decodeSource(readFileSync(page))))
+    throw new Error(`flightpack: ${noDefault(name)}`);
   const configs = createConfig({
     mode,
     bundler,
     server: server ?? runtimeFile('entries/server'),
-    // The root component may well be in a file of that name.
-    client:
-      client ?? (page && page === findFile(root, 'src/client') ? runtimeFile('entries/client') : undefined),
+    client,
     configure(config, context) {
       if (page && context.name === 'server') config.resolve.alias = { [`${PAGE_ALIAS}$`]: asRequest(page) };
     },

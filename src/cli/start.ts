@@ -8,6 +8,5 @@ export async function start({ port, host, workers }: Arguments): Promise<void> {
   if (!existsSync(bundle) || !existsSync('dist/client'))
     throw new Error(`flightpack: there is no build in ${resolve('dist')}. Run: npx flightpack build FILE`);
   process.env.NODE_ENV ??= 'production';
-  // A bundle with a top-level `await` exports a promise.
-  await serve(await require(bundle), { port, host, workers });
+  await serve(require(bundle), { port, host, workers });
 }

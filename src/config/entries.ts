@@ -1,6 +1,7 @@
-import { statSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { readFileSync, statSync } from 'node:fs';
+import { relative, resolve } from 'node:path';
 import { runtimeFile } from '../bundler/paths.js';
+import { decodeSource } from '../transforms/source-text.js';
 import type { Entries } from './types.js';
 
 export const EXTENSIONS = ['.tsx', '.ts', '.jsx', '.js', '.mts', '.mjs'];
@@ -19,6 +20,16 @@ export const findFile = (root: string, path: string): string | undefined =>
 /** Bundlers take these two for the start of a query and a fragment. */
 export const asRequest = (file: string): string => file.replace(/[?#]/g, '\0$&');
 
+/** All of an entry is public, and a file of this name may well be the client of a database. */
+function clientEntryOf(file: string | undefined): string {
+  if (file && decodeSource(readFileSync(file)).includes('flightpack/browser')) return file;
+  if (file)
+    console.warn(
+      `flightpack: ${relative('.', file)} does not import flightpack/browser, so it is not taken for the browser entry. If it is that, name it with the \`client\` option.`,
+    );
+  return runtimeFile('entries/client');
+}
+
 /** The request for an entry. `owner` is the function that has the option. */
 export function findEntry(
   owner: string,
@@ -27,8 +38,8 @@ export function findEntry(
   given: string | undefined,
 ): string {
   const path = given ?? `src/${name}`;
-  const builtIn = name === 'client' && !given ? runtimeFile('entries/client') : undefined;
-  const file = findFile(root, path) ?? builtIn;
+  const found = findFile(root, path);
+  const file = name === 'client' && !given ? clientEntryOf(found) : found;
   if (file) return asRequest(file);
   throw new Error(
     `flightpack: the ${name} entry ${path} is not in ${root}. Create it, or name another in the \`${name}\` option of ${owner}.`,

@@ -1,13 +1,13 @@
-import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Configuration } from 'webpack';
 import { callback, checkOptions, oneOf, text } from '../options.js';
-import { requireFrom, requirePackages } from '../packages.js';
+import { requirePackages } from '../packages.js';
 import { withRsc, WITH_RSC_OPTIONS } from '../with-rsc.js';
 import { findBundler, onlyFor, packagesFor, refreshPlugin } from './bundlers.js';
 import { EXTENSIONS, findEntry } from './entries.js';
 import { PrecompressPlugin } from './precompress.js';
 import { rulesFor } from './rules.js';
+import { pathsOf } from './tsconfig.js';
 import type { BundlerConfig, BundlerName, ConfigContext, CreateConfigOptions } from './types.js';
 
 export type { BundlerConfig, BundlerName, ConfigContext, CreateConfigOptions };
@@ -16,15 +16,6 @@ export type { BundlerConfig, BundlerName, ConfigContext, CreateConfigOptions };
 function defaultMode(): ConfigContext['mode'] {
   const mode = / (?:--mode|-m)[= ](development|production)\b/.exec(process.argv.join(' '))?.[1];
   return (mode ?? process.env.NODE_ENV) === 'development' ? 'development' : 'production';
-}
-
-/** Follows the `paths` of tsconfig.json. */
-function tsconfigPaths(root: string, bundler: BundlerName): object | undefined {
-  const configFile = join(root, 'tsconfig.json');
-  if (!existsSync(configFile) || !/"(paths|baseUrl|extends)"/.test(readFileSync(configFile, 'utf8'))) return;
-  if (bundler === 'rspack') return { tsConfig: { configFile } };
-  const isTooOld = requireFrom(root)('webpack/package.json').version.startsWith('5.104.');
-  return isTooOld ? undefined : { tsconfig: configFile };
 }
 
 function baseConfig(root: string, entry: string, context: ConfigContext): Configuration {
@@ -45,7 +36,9 @@ function baseConfig(root: string, entry: string, context: ConfigContext): Config
       extensions: [...EXTENSIONS, '.json'],
       extensionAlias: { '.js': ['.js', '.ts', '.tsx'], '.jsx': ['.jsx', '.tsx'], '.mjs': ['.mjs', '.mts'] },
       alias: {},
-      ...tsconfigPaths(root, bundler),
+      // For `url(/logo.svg)` in a stylesheet.
+      roots: [join(root, 'public'), root],
+      ...pathsOf(root, bundler),
     },
     module: { rules: rulesFor(root, context) },
   };

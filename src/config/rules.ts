@@ -2,6 +2,7 @@ import type { RuleSetRule } from 'webpack';
 import { RUNTIME_DIR } from '../bundler/paths.js';
 import { requireFrom } from '../packages.js';
 import { MEDIA } from '../plugins/server/public-assets.js';
+import { decoratorsOf } from './tsconfig.js';
 import type { ConfigContext } from './types.js';
 
 const [AS_URL, AS_TEXT] = [/[?&]url(&|$)/, /[?&]raw(&|$)/];
@@ -9,6 +10,7 @@ const [AS_URL, AS_TEXT] = [/[?&]url(&|$)/, /[?&]raw(&|$)/];
 export function rulesFor(root: string, { name, bundler, mode }: ConfigContext): RuleSetRule[] {
   const development = mode === 'development';
   const react = { runtime: 'automatic', development, refresh: development && name === 'client' };
+  const transform = { react, ...decoratorsOf(root) };
   const asCode = { resourceQuery: { not: [AS_URL, AS_TEXT] } };
   const transpile = (test: RegExp, parser: object): RuleSetRule => ({
     test,
@@ -20,7 +22,12 @@ export function rulesFor(root: string, { name, bundler, mode }: ConfigContext): 
     options: {
       ...(bundler === 'webpack' && { swcrc: false }),
       isModule: 'unknown',
-      jsc: { target: 'es2022', parser, transform: { react }, experimental: { keepImportAttributes: true } },
+      jsc: {
+        target: 'es2022',
+        parser: { ...parser, decorators: true },
+        transform,
+        experimental: { keepImportAttributes: true },
+      },
     },
   });
   return [

@@ -11,8 +11,9 @@ type Filled<Config, Key extends keyof Config> = Config & { [Each in Key]-?: NonN
 
 type Made<Config> = 0 extends 1 & Config
   ? unknown
-  : Filled<Config, keyof Config & ('output' | 'resolve' | 'optimization' | 'plugins')> &
-      (Config extends { module?: infer Module }
+  : Filled<Config, keyof Config & ('output' | 'resolve' | 'optimization' | 'plugins')> & {
+      resolve: { alias: Record<string, string | false | string[]> };
+    } & (Config extends { module?: infer Module }
         ? { module: Filled<NonNullable<Module>, keyof NonNullable<Module> & 'rules'> }
         : unknown);
 
@@ -32,7 +33,7 @@ export interface ConfigContext<Name extends BundlerName = BundlerName> {
 export interface Entries {
   /** The server entry, whose default export answers requests. Default: `src/server`. */
   server?: string | undefined;
-  /** The browser entry. Default: `src/client`, or else one that calls `hydrate()`. */
+  /** The browser entry. Default: `src/client` if it imports `flightpack/browser`, or else one that calls `hydrate()`. */
   client?: string | undefined;
 }
 

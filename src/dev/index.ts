@@ -183,7 +183,7 @@ export function createDevMiddleware(
         res,
         403,
         'text/plain',
-        "This dev server only answers its own pages. To reach it by another name, add that to createDevMiddleware's `allowedHosts`.",
+        "This dev server only answers its own pages. To reach it by another name, add that to createDevMiddleware's `allowedHosts`, or pass it to `flightpack dev` as --host.",
       );
     }
     const [path, query] = splitQuery(req.url!);

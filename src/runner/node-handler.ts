@@ -6,7 +6,11 @@ export type Next = (error?: unknown) => void;
 export type NodeHandler = (req: IncomingMessage, res: ServerResponse, next: Next) => unknown;
 
 export interface FetchHandler {
-  fetch(request: Request, env: never, context: never): Response | Promise<Response>;
+  fetch(
+    request: Request,
+    env: object,
+    context: { waitUntil(work: Promise<unknown>): void },
+  ): Response | Promise<Response>;
 }
 
 function toRequest(req: IncomingMessage & { originalUrl?: string }, res: ServerResponse): Request {
@@ -50,7 +54,7 @@ async function sendBody(body: ReadableStream<Uint8Array>, res: ServerResponse): 
   }
 }
 
-function fromFetch(handler: FetchHandler, env: unknown): NodeHandler {
+function fromFetch(handler: FetchHandler, env: object): NodeHandler {
   const context = {
     waitUntil: (promise: Promise<unknown>) => holdShutdownFor(promise.catch(console.error)),
     passThroughOnException() {},
@@ -65,7 +69,7 @@ function fromFetch(handler: FetchHandler, env: unknown): NodeHandler {
       // Node takes hosts and methods that a `Request` cannot have.
       return void res.writeHead(400, { 'content-type': 'text/plain' }).end('Bad Request');
     }
-    const response = await handler.fetch(request, env as never, context as never);
+    const response = await handler.fetch(request, env, context);
     res.statusCode = response.status;
     for (const [name, value] of response.headers) res.appendHeader(name, value);
     if (!response.body) return void res.end();
@@ -74,7 +78,7 @@ function fromFetch(handler: FetchHandler, env: unknown): NodeHandler {
 }
 
 /** Takes a Node handler, a `{ fetch }` object, or a module whose default export is either. */
-export function toNodeHandler(exported: unknown, env: unknown = {}): NodeHandler {
+export function toNodeHandler(exported: unknown, env: object = {}): NodeHandler {
   if (typeof exported === 'function') return exported as NodeHandler;
   const candidate = (exported ?? {}) as Partial<FetchHandler> & { default?: unknown };
   if (typeof candidate.fetch === 'function') return fromFetch(candidate as FetchHandler, env);

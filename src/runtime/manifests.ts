@@ -1,5 +1,8 @@
 import type { EntryAssets, RuntimeManifests } from '../manifests/types.js';
 import { built } from './flightpack-manifests.js';
+import { DEVELOPMENT_KEY } from './runner.js';
+
+if (process.env.NODE_ENV !== 'production') Reflect.set(globalThis, DEVELOPMENT_KEY, true);
 
 // React looks up ids that came from a request, so nothing may be inherited.
 const bare = <Table extends object>(table: Table): Table => Object.setPrototypeOf(table, null);

@@ -37,6 +37,9 @@ export function currentRunner(): Runner | undefined {
 /** The key on `globalThis` of a set that `serve` puts there, to know what a shutdown has to wait for. */
 export const WORK_KEY = Symbol.for('flightpack.work');
 
+/** A key on `globalThis` that is set once a development build of the server has loaded. */
+export const DEVELOPMENT_KEY = Symbol.for('flightpack.development');
+
 /** `work` must never reject. */
 export function holdShutdownFor(work: Promise<unknown>): void {
   const pending = Reflect.get(globalThis, WORK_KEY) as Set<unknown> | undefined;

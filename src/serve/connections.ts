@@ -14,10 +14,11 @@ interface Connection {
   silentSince?: number;
 }
 
-/** Its client connects again when it ends, and it would never end by itself. */
-const isEndless = (res: ServerResponse): boolean =>
-  res.headersSent &&
-  [LIVE_TYPE, 'text/event-stream'].includes(String(res.getHeader('content-type')).split(';')[0]!);
+/** It would never end by itself, and its client connects again. A stream of events that answers a POST does neither. */
+function isEndless(res: ServerResponse): boolean {
+  const [type] = res.headersSent ? String(res.getHeader('content-type')).split(';') : [];
+  return type === LIVE_TYPE || (type === 'text/event-stream' && res.req.method === 'GET');
+}
 
 /**
  * A server's connections and their responses. Node's own `close` would not do for a shutdown: it cuts off a response

@@ -32,7 +32,8 @@ export function listFiles(folder: string, prefix: string, mayBeHashed: boolean):
   const root = resolve(folder);
   const names = new Set(
     readdirSync(root, { recursive: true, encoding: 'utf8' })
-      .filter((name) => statSync(join(root, name), { throwIfNoEntry: false })?.isFile())
+      // A link may lead nowhere, or in a circle.
+      .filter((name) => existsSync(join(root, name)) && statSync(join(root, name)).isFile())
       .map((name) => name.split(sep).join('/')),
   );
   const files: PublicFiles = new Map();

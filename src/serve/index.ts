@@ -11,7 +11,8 @@ export type { ServeOptions };
 export type Handler =
   | { handle(req: IncomingMessage, res: ServerResponse, next: (error?: unknown) => void): unknown }['handle']
   | FetchHandler
-  | { default: Handler };
+  | { default: Handler }
+  | PromiseLike<Handler>;
 
 export interface Serving {
   url: string;
@@ -19,11 +20,17 @@ export interface Serving {
   close(): Promise<void>;
 }
 
+/** A CommonJS bundle with a top-level `await` exports a promise. */
+async function loaded(given: unknown): Promise<unknown> {
+  const value = Object(await given);
+  return typeof value !== 'function' && !value.fetch && value.default ? loaded(value.default) : value;
+}
+
 /** A production server for a built app. Resolves when it listens. On SIGTERM it finishes its work, and ends the process. */
 export async function serve(handler: Handler, options: ServeOptions = {}): Promise<Serving> {
   checkServeOptions(options);
   const { workers, shutdownDelay = 1000, onListen = (url) => console.log(`Serving at ${url}`) } = options;
-  const nodeHandler = toNodeHandler(handler, options.env);
+  const nodeHandler = toNodeHandler(await loaded(handler), options.env);
   let stopped: Promise<boolean> | undefined;
   const stop = (delayMs: number): Promise<boolean> => (stopped ??= running.stop(delayMs));
   const exitAfter = (delayMs: number): void => void stop(delayMs).then((isInTime) => exit(isInTime ? 0 : 1));

@@ -1,4 +1,5 @@
 import { callback, checkOptions, text, type OptionRule } from '../options.js';
+import { DEVELOPMENT_KEY } from '../runtime/runner.js';
 
 export interface ServeOptions {
   /** Default: the environment variable `PORT`, or 3000. */
@@ -54,4 +55,12 @@ export function portOf({ port }: Pick<ServeOptions, 'port'>): number {
   throw new TypeError(
     `flightpack: the port must be ${portRule.expected}, not "${port ?? process.env.PORT}".`,
   );
+}
+
+export function hostOf({ host }: ServeOptions): string | undefined {
+  if (!(DEVELOPMENT_KEY in globalThis)) return host;
+  console.warn(
+    `flightpack: this is a development build, whose pages give away server props, errors and paths${host ? '' : ', so only this machine is served'}. Build with \`mode: 'production'\`.`,
+  );
+  return host ?? '127.0.0.1';
 }

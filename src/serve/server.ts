@@ -8,7 +8,7 @@ import { answer } from './answer.js';
 import { Connections } from './connections.js';
 import { fileServer, pathOf } from './files.js';
 import { listen } from './listen.js';
-import { portOf, type ServeOptions } from './options.js';
+import { hostOf, portOf, type ServeOptions } from './options.js';
 
 /** Load balancers commonly keep an idle connection for 60 s, and fail a request if the server has closed it first. */
 const KEEP_ALIVE_MS = 65_000;
@@ -77,7 +77,7 @@ export async function startServer(
   }
 
   return {
-    url: await listen(server, portOf(options), options.host),
+    url: await listen(server, portOf(options), hostOf(options)),
     async stop(delayMs) {
       const timer = new AbortController();
       const late = delay(Math.min(delayMs + shutdownTimeout, 2 ** 31 - 1), false, timer).catch(() => true);

@@ -5,6 +5,7 @@ import type { Compiler, RuleSetRule } from 'webpack';
 import { mapEntries, RSC_CONDITIONS, RSC_LAYER, SSR_LAYER } from '../../bundler/layers.js';
 import type { Setup } from '../../bundler/setup.js';
 import { KEEP_APART, BRIDGE_TYPES } from '../../bundler/bridges.js';
+import { PART_MARKER } from '../../bundler/part-marker.js';
 import { RUNTIME_DIR, runtimeAliases, runtimeFile } from '../../bundler/paths.js';
 import { LOADERS } from '../../loaders/loader-item.js';
 import {
@@ -64,7 +65,11 @@ export function configureServer(
   options.module.rules = mapRules(options.module.rules, (rule) => {
     if (rule.layer !== RSC_LAYER) return rule;
     movesFiles = true;
-    return { ...rule, resolve: { ...RSC_CONDITIONS, ...rule.resolve } };
+    const { layer, resolve: own, ...rest } = rule;
+    // The inline client components of such a file have its name, and have to stay where SSR imports them.
+    const staysInSsr = { resourceQuery: PART_MARKER, issuerLayer: SSR_LAYER, layer: SSR_LAYER };
+    const moving = { oneOf: [staysInSsr, { layer, resolve: { ...RSC_CONDITIONS, ...own } }] };
+    return { ...rest, rules: [moving, ...(rule.rules ?? [])] };
   });
 
   if (movesFiles) options.module.rules = withCommonIdents(options.module.rules);

@@ -37,6 +37,8 @@ export const tab: {
   /** Gets each failure that neither a caller nor an error boundary has taken. */
   report(error: unknown): void;
   tooling?: Tooling;
+  /** The path and query of the request that a test is under. */
+  urlInTest?(): string | undefined;
 } = { regions: new Set(), report: (error) => reportError(error) };
 
 export const catchUpOthers = (region: Router): Promise<unknown> =>

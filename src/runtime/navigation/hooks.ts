@@ -7,7 +7,7 @@ import { onOutletChange } from './outlets.js';
 
 function usePageUrl(hook: string, part: 'path' | 'query'): string {
   use(RenderContext)?.onUrlRead?.(part);
-  const url = use(UrlContext);
+  const url = use(UrlContext) ?? tab.urlInTest?.();
   if (url !== undefined) return url;
   // A single-page app has no page of ours around it.
   if (typeof document !== 'undefined') return location.pathname + location.search;
