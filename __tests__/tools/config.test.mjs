@@ -42,6 +42,25 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     expect(html).toContain('/assets/changed.js');
   });
 
+  test('builds files that were saved as UTF-16', async () => {
+    const wide = (text) => Buffer.from(`\uFEFF${text}`, 'utf16le');
+    const root = scratchFolder({
+      'package.json': '{}',
+      'app.tsx': wide(`import './app.css'; import data from './data.json'; import { Name } from './name';\r
+        function Inline() { 'use client'; return <i>ïnline</i>; }\r
+        export default () => <p>{data.word as string}<Name /><Inline /></p>;`),
+      'name.jsx': wide(`'use client'; export const Name = () => <b>Zoë</b>;`).swap16(),
+      'data.json': Buffer.from('{ "word": "wíde" }', 'utf16le'),
+      'app.css': wide('p { color: teal }'),
+    });
+    const built = await run(process.execPath, [CLI, 'build', 'app.tsx', '--bundler', bundler], { cwd: root });
+    expect(built).toMatchObject({ code: 0 });
+    const { url } = await start(process.execPath, [CLI, 'start'], { cwd: root, env: { PORT: 0 } });
+    const html = await getText(url);
+    expect(html).toContain('<p>wíde<b>Zoë</b><i>ïnline</i></p>');
+    expect(await getText(new URL(/href="([^"]+\.css)"/.exec(html)[1], url))).toMatch(/p\s*{\s*color:\s*teal/);
+  });
+
   test('goes by the bundler that a script has loaded, and says so if the other runs the configs', async () => {
     const root = scratchFolder(APP);
     const script = `import '${bundler === 'rspack' ? '@rspack/core' : bundler}'; import { createConfig } from 'flightpack/config';

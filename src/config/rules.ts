@@ -1,11 +1,27 @@
+import { closeSync, openSync, readSync } from 'node:fs';
 import type { RuleSetRule } from 'webpack';
-import { RUNTIME_DIR } from '../bundler/paths.js';
+import { loaderFile, RUNTIME_DIR } from '../bundler/paths.js';
 import { requireFrom } from '../packages.js';
 import { MEDIA } from '../plugins/server/public-assets.js';
 import { decoratorsOf } from './tsconfig.js';
 import type { ConfigContext } from './types.js';
 
 const [AS_URL, AS_TEXT] = [/[?&]url(&|$)/, /[?&]raw(&|$)/];
+
+const NOT_THE_APP = [/[\\/]node_modules[\\/]/, RUNTIME_DIR];
+
+/** Asked of each file, since that is far cheaper than a JavaScript loader on each. */
+function isUtf16(file: string): boolean {
+  const start = Buffer.alloc(2, ' ');
+  try {
+    const descriptor = openSync(file, 'r');
+    readSync(descriptor, start);
+    closeSync(descriptor);
+  } catch {
+    // A virtual module has no file.
+  }
+  return start.includes(0) || start.includes(0xff);
+}
 
 export function rulesFor(root: string, { name, bundler, mode }: ConfigContext): RuleSetRule[] {
   const development = mode === 'development';
@@ -36,7 +52,13 @@ export function rulesFor(root: string, { name, bundler, mode }: ConfigContext): 
     transpile(/\.jsx$/, { syntax: 'ecmascript', jsx: true }),
     {
       ...transpile(/\.m?js$/, { syntax: 'ecmascript', jsx: true }),
-      exclude: [/[\\/]node_modules[\\/]/, RUNTIME_DIR],
+      exclude: NOT_THE_APP,
+    },
+    {
+      test: { and: [/\.([cm]?[jt]s|[jt]sx|css|json)$/, { not: NOT_THE_APP }, isUtf16] },
+      resourceQuery: { not: AS_URL },
+      enforce: 'pre',
+      loader: loaderFile('decode'),
     },
     // Class names are then properties of the default export, as in most tools.
     { test: /\.css$/, ...asCode, type: 'css/auto', parser: { namedExports: false } },
