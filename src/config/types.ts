@@ -9,7 +9,8 @@ export type BundlerName = 'rspack' | 'webpack';
 
 type Filled<Config, Key extends keyof Config> = Config & { [Each in Key]-?: NonNullable<Config[Each]> };
 
-type Made<Config> = 0 extends 1 & Config
+// In a tuple, since a condition on a missing type is `any` itself.
+type Made<Config> = [unknown] extends [Config]
   ? unknown
   : Filled<Config, keyof Config & ('output' | 'resolve' | 'optimization' | 'plugins')> & {
       resolve: { alias: Record<string, string | false | string[]> };
