@@ -42,16 +42,17 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     expect(html).toContain('/assets/changed.js');
   });
 
-  test('builds files that were saved as UTF-16', async () => {
+  test('builds files that were saved as UTF-16, or with their extension in capitals', async () => {
     const wide = (text) => Buffer.from(`\uFEFF${text}`, 'utf16le');
     const root = scratchFolder({
       'package.json': '{}',
-      'app.tsx': wide(`import './app.css'; import data from './data.json'; import { Name } from './name';\r
+      'app.tsx':
+        wide(`import './app.CSS'; import data from './data.json'; import { Name } from './Name.JSX';\r
         function Inline() { 'use client'; return <i>ïnline</i>; }\r
         export default () => <p>{data.word as string}<Name /><Inline /></p>;`),
-      'name.jsx': wide(`'use client'; export const Name = () => <b>Zoë</b>;`).swap16(),
+      'Name.JSX': wide(`'use client'; export const Name = () => <b>Zoë</b>;`).swap16(),
       'data.json': Buffer.from('{ "word": "wíde" }', 'utf16le'),
-      'app.css': wide('p { color: teal }'),
+      'app.CSS': wide('p { color: teal }'),
     });
     const built = await run(process.execPath, [CLI, 'build', 'app.tsx', '--bundler', bundler], { cwd: root });
     expect(built).toMatchObject({ code: 0 });

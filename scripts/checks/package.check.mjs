@@ -93,6 +93,7 @@ function gitUrl() {
 test.each([
   ['pnpm', 'tarball', 'rspack'],
   ['npm', 'git URL', 'webpack'],
+  ['pnpm', 'git URL', 'webpack'],
 ])(
   "installed by %s from a %s with only %s, it loads, type-checks and runs the README's app",
   async (manager, source, bundler) => {

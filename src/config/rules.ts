@@ -47,21 +47,21 @@ export function rulesFor(root: string, { name, bundler, mode }: ConfigContext): 
     },
   });
   return [
-    transpile(/\.tsx$/, { syntax: 'typescript', tsx: true }),
-    transpile(/\.[cm]?ts$/, { syntax: 'typescript' }),
-    transpile(/\.jsx$/, { syntax: 'ecmascript', jsx: true }),
+    transpile(/\.tsx$/i, { syntax: 'typescript', tsx: true }),
+    transpile(/\.[cm]?ts$/i, { syntax: 'typescript' }),
+    transpile(/\.jsx$/i, { syntax: 'ecmascript', jsx: true }),
     {
-      ...transpile(/\.m?js$/, { syntax: 'ecmascript', jsx: true }),
+      ...transpile(/\.m?js$/i, { syntax: 'ecmascript', jsx: true }),
       exclude: NOT_THE_APP,
     },
     {
-      test: { and: [/\.([cm]?[jt]s|[jt]sx|css|json)$/, { not: NOT_THE_APP }, isUtf16] },
+      test: { and: [/\.([cm]?[jt]s|[jt]sx|css|json)$/i, { not: NOT_THE_APP }, isUtf16] },
       resourceQuery: { not: AS_URL },
       enforce: 'pre',
       loader: loaderFile('decode'),
     },
     // Class names are then properties of the default export, as in most tools.
-    { test: /\.css$/, ...asCode, type: 'css/auto', parser: { namedExports: false } },
+    { test: /\.css$/i, ...asCode, type: 'css/auto', parser: { namedExports: false } },
     { test: MEDIA, type: 'asset/resource' },
     { resourceQuery: AS_URL, type: 'asset/resource' },
     { resourceQuery: AS_TEXT, type: 'asset/source' },
