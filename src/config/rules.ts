@@ -3,6 +3,7 @@ import type { RuleSetRule } from 'webpack';
 import { loaderFile, RUNTIME_DIR } from '../bundler/paths.js';
 import { requireFrom } from '../packages.js';
 import { MEDIA } from '../plugins/server/public-assets.js';
+import { utf16EncodingOf } from '../transforms/source-text.js';
 import { decoratorsOf } from './tsconfig.js';
 import type { ConfigContext } from './types.js';
 
@@ -20,7 +21,7 @@ function isUtf16(file: string): boolean {
   } catch {
     // A virtual module has no file.
   }
-  return start.includes(0) || start.includes(0xff);
+  return utf16EncodingOf(start) !== undefined;
 }
 
 export function rulesFor(root: string, { name, bundler, mode }: ConfigContext): RuleSetRule[] {

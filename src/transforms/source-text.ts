@@ -1,15 +1,18 @@
 import { intendedDirective, unescapeString } from './directive-syntax.js';
 import { SERVER_CODE_DIRECTIVES } from './directives/index.js';
 
+/** Which UTF-16 a file is in, if any, by its first two bytes. */
+export function utf16EncodingOf([first, second]: Buffer): 'utf-16le' | 'utf-16be' | undefined {
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';
+  return undefined;
+}
+
 /** The text of a file as editors save it: UTF-8 or UTF-16, with or without a byte order mark. */
 export function decodeSource(source: Buffer | string): string {
   if (typeof source === 'string') return source.replace(/^\uFEFF/, '');
-  const [first, second] = source;
-  if ((first === 0xff && second === 0xfe) || (first && second === 0))
-    return new TextDecoder('utf-16le').decode(source);
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second))
-    return new TextDecoder('utf-16be').decode(source);
-  return source.toString().replace(/^\uFEFF/, '');
+  const encoding = utf16EncodingOf(source);
+  return encoding ? new TextDecoder(encoding).decode(source) : source.toString().replace(/^\uFEFF/, '');
 }
 
 /** White space, a comment, a hashbang, an empty statement, or a string, whose text is the second group. */
