@@ -26,7 +26,7 @@ export interface WithRscOptions
   ssrModules?: (string | RegExp)[];
 }
 
-const SCRIPTS = /\.([cm]?[jt]sx?|mdx?)$/;
+const SCRIPTS = /\.([cm]?[jt]sx?|mdx?)$/i;
 
 /**
  * Makes `new URL('./logo.svg', import.meta.url)` in a client component a public URL during SSR. Not for packages, and

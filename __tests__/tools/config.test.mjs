@@ -62,6 +62,28 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     expect(await getText(new URL(/href="([^"]+\.css)"/.exec(html)[1], url))).toMatch(/p\s*{\s*color:\s*teal/);
   });
 
+  test('an extension in capitals changes neither which page links a sheet nor the URL of an image', async () => {
+    const root = scratchFolder({
+      'package.json': '{}',
+      'app.jsx': `import { getRequest } from 'flightpack/server'; import { Aside } from './Aside'; import { Logo } from './Logo.JSX';
+        export default () => getRequest().url.endsWith('/aside') ? <Aside /> : <Logo />;`,
+      'Aside.jsx': `import own from './aside.module.CSS'; export const Aside = () => <aside className={own.note} />;`,
+      'aside.module.CSS': '.note { color: teal }',
+      'Logo.JSX': `'use client'; export const Logo = () => <img src={new URL('./logo.svg', import.meta.url).href} />;`,
+      'logo.svg': 'LOGO',
+    });
+    const built = await run(process.execPath, [CLI, 'build', 'app.jsx', '--bundler', bundler], { cwd: root });
+    expect(built).toMatchObject({ code: 0 });
+    const { url } = await start(process.execPath, [CLI, 'start'], { cwd: root, env: { PORT: 0 } });
+    const [home, aside] = await Promise.all(['/', '/aside'].map((path) => getText(new URL(path, url))));
+    const linked = (html, pattern) => getText(new URL(pattern.exec(html)[1], url));
+    expect(await linked(aside, /href="([^"]+\.css)"/)).toContain(
+      `.${/<aside class="([^"]+)"/.exec(aside)[1]}`,
+    );
+    expect(home).not.toContain('rel="stylesheet"');
+    expect(await linked(home, /<img src="([^"]+)"/)).toBe('LOGO');
+  });
+
   test('goes by the bundler that a script has loaded, and says so if the other runs the configs', async () => {
     const root = scratchFolder(APP);
     const script = `import '${bundler === 'rspack' ? '@rspack/core' : bundler}'; import { createConfig } from 'flightpack/config';

@@ -1,7 +1,12 @@
 // Which files are stylesheets, and the order of the cascade.
-export const STYLESHEET_EXTENSION = String.raw`\.(?:p?css|s[ac]ss|less|styl)`;
+
+/** For patterns that become part of others, where an `i` flag would be lost. */
+const inAnyCase = (pattern: string): string =>
+  pattern.replace(/[a-z]/g, (letter) => `[${letter}${letter.toUpperCase()}]`);
+
+export const STYLESHEET_EXTENSION = inAnyCase(String.raw`\.(?:p?css|sass|scss|less|styl)`);
 export const STYLESHEET = new RegExp(`${STYLESHEET_EXTENSION}(\\?|$)`);
-export const CSS_MODULE = new RegExp(`\\.modules?${STYLESHEET.source}`);
+export const CSS_MODULE = new RegExp(`\\.modules?${STYLESHEET.source}`, 'i');
 
 /** The stylesheets and client imports of one server chunk group, in import order. */
 export interface ImportSequence {
