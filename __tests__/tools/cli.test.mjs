@@ -4,16 +4,13 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { newPage, see, styleOf } from '../support/browser.mjs';
 import { BUNDLERS } from '../support/bundle.mjs';
+import { runCli, startCli } from '../support/cli.mjs';
 import { copyExample, interactive } from '../support/examples.mjs';
-import { CLI, onCleanup, scratchFolder, useFixtures, writeFiles } from '../support/project.mjs';
-import { freePort, getText, run, start } from '../support/serve.mjs';
+import { onCleanup, scratchFolder, useFixtures, writeFiles } from '../support/project.mjs';
+import { freePort, getText } from '../support/serve.mjs';
 import { editTypicalApp, TYPICAL_APP, useTypicalApp } from '../support/typical-app.mjs';
 
 useFixtures();
-
-const runCli = (cwd, args, options) => run(process.execPath, [CLI, ...args], { cwd, ...options });
-const startCli = (cwd, args, options) =>
-  start(process.execPath, [CLI, ...args], { cwd, env: { PORT: 0 }, ...options });
 
 describe.each(BUNDLERS)('%s', (bundler) => {
   const named = ['--bundler', bundler];

@@ -3,8 +3,9 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { createConfig } from 'flightpack/config';
 import { bundlerNamed, BUNDLERS } from '../support/bundle.mjs';
-import { CLI, REPOSITORY, scratchFolder, useFixtures } from '../support/project.mjs';
-import { getText, run, start, until } from '../support/serve.mjs';
+import { runCli, startCli } from '../support/cli.mjs';
+import { REPOSITORY, scratchFolder, useFixtures } from '../support/project.mjs';
+import { getText, run, until } from '../support/serve.mjs';
 
 useFixtures();
 
@@ -35,7 +36,7 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     expect(await run(bin(bundler), ['build', '--mode', 'development'], { cwd: root })).toMatchObject({
       code: 0,
     });
-    const server = await start(process.execPath, [CLI, 'start'], { cwd: root, env: { PORT: 0 } });
+    const server = await startCli(root, ['start']);
     await until(() => /a development build.*only this machine/.test(server.output()));
     const html = await getText(server.url);
     expect(html).toContain(`<p>server/${bundler}/development,development,marked,GET</p>`);
@@ -54,9 +55,9 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       'data.json': Buffer.from('{ "word": "wíde" }', 'utf16le'),
       'app.CSS': wide('p { color: teal }'),
     });
-    const built = await run(process.execPath, [CLI, 'build', 'app.tsx', '--bundler', bundler], { cwd: root });
+    const built = await runCli(root, ['build', 'app.tsx', '--bundler', bundler]);
     expect(built).toMatchObject({ code: 0 });
-    const { url } = await start(process.execPath, [CLI, 'start'], { cwd: root, env: { PORT: 0 } });
+    const { url } = await startCli(root, ['start']);
     const html = await getText(url);
     expect(html).toContain('<p>wíde<b>Zoë</b><i>ïnline</i></p>');
     expect(await getText(new URL(/href="([^"]+\.css)"/.exec(html)[1], url))).toMatch(/p\s*{\s*color:\s*teal/);
@@ -72,9 +73,9 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       'Logo.JSX': `'use client'; export const Logo = () => <img src={new URL('./logo.svg', import.meta.url).href} />;`,
       'logo.svg': 'LOGO',
     });
-    const built = await run(process.execPath, [CLI, 'build', 'app.jsx', '--bundler', bundler], { cwd: root });
+    const built = await runCli(root, ['build', 'app.jsx', '--bundler', bundler]);
     expect(built).toMatchObject({ code: 0 });
-    const { url } = await start(process.execPath, [CLI, 'start'], { cwd: root, env: { PORT: 0 } });
+    const { url } = await startCli(root, ['start']);
     const [home, aside] = await Promise.all(['/', '/aside'].map((path) => getText(new URL(path, url))));
     const linked = (html, pattern) => getText(new URL(pattern.exec(html)[1], url));
     expect(await linked(aside, /href="([^"]+\.css)"/)).toContain(

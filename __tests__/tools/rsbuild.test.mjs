@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { pluginFlightpack } from 'flightpack/rsbuild';
 import { filesInDoc } from '../support/doc-files.mjs';
-import { CLI, REPOSITORY, scratchFolder, useFixtures } from '../support/project.mjs';
+import { startCli } from '../support/cli.mjs';
+import { REPOSITORY, scratchFolder, useFixtures } from '../support/project.mjs';
 import { freePort, getText, run, start, until } from '../support/serve.mjs';
 import { editTypicalApp, TYPICAL_APP, useTypicalApp } from '../support/typical-app.mjs';
 
@@ -38,10 +39,7 @@ test('rsbuild build makes what flightpack start and rsbuild preview serve', asyn
   const cwd = scratchFolder(APP);
   const built = await run(RSBUILD, ['build'], { cwd });
   expect(built).toEqual({ code: 0, output: expect.not.stringMatching(/warn/i) });
-  const servers = [
-    await start(process.execPath, [CLI, 'start'], { cwd, env: { PORT: 0 } }),
-    await startRsbuild(cwd, 'preview'),
-  ];
+  const servers = [await startCli(cwd, ['start']), await startRsbuild(cwd, 'preview')];
   for (const { url } of servers) {
     await useTypicalApp(`${url}/chart`);
     await expectServerHidden(url);

@@ -16,7 +16,8 @@ import { withRequest } from 'flightpack/testing';
 import { createElement } from 'react';
 import { prerender } from 'react-dom/static';
 import { filesInDoc } from '../support/doc-files.mjs';
-import { CLI, REPOSITORY, scratchFolder, useFixtures } from '../support/project.mjs';
+import { runCli } from '../support/cli.mjs';
+import { REPOSITORY, scratchFolder, useFixtures } from '../support/project.mjs';
 import { run, visibleText } from '../support/serve.mjs';
 
 useFixtures();
@@ -145,7 +146,7 @@ test('they work in Vitest, and so do the tests in the docs', async () => {
     ...filesInDoc('docs/testing.md'),
     'a.test.js': `import { expect, test } from 'vitest'; ${IMPORTS.map(([from, names]) => `import { ${names} } from '${from}';`).join('')} ${LOADS}`,
   });
-  expect(await run(process.execPath, [CLI, 'build', 'app.jsx'], { cwd })).toMatchObject({ code: 0 });
+  expect(await runCli(cwd, ['build', 'app.jsx'])).toMatchObject({ code: 0 });
   expect(await run(bin('vitest'), ['run'], { cwd })).toEqual({
     code: 0,
     output: expect.stringMatching(/Tests +4 passed/),
